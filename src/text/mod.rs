@@ -1,0 +1,25 @@
+//! Lossless tokens for raw text in any script.
+//!
+//! A [`Span`] is a token's place in its text, so the spacing between tokens and their case are
+//! never lost. A [`WordTable`] numbers the tokens of one bundle: a [`Word`] stands for all the
+//! spellings that differ only in style, such as case, composed accents or the shape of a quote.
+
+mod fold;
+mod kinship;
+mod paired;
+mod protected;
+mod script;
+mod sentence;
+mod table;
+mod thesaurus;
+mod tokenizer;
+
+pub use kinship::{Kinship, Relation};
+pub use table::{BOUNDARY, Token, Word, WordTable};
+pub use thesaurus::{PARTS_OF_SPEECH, Sense, Thesaurus};
+pub use tokenizer::{Kind, spans};
+
+/// The tokens of `text` as they are spelled. Training a language model and decoding share this.
+pub fn words(text: &str) -> impl Iterator<Item = &str> {
+    spans(text).map(|span| &text[span.start..span.end])
+}
