@@ -1,0 +1,159 @@
+//! Liveness and readiness.
+//!
+//! A service is *ready* while each of its [`Condition`]s is met, and *live* while each of its
+//! loops keeps its [`Pulse`]. A loop that waits for a peer still beats: a restart would not help it.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::{Duration, Instant};
+
+/// The conditions and pulses of one service. A dropped condition or pulse no longer counts.
+#[derive(Clone, Default)]
+pub struct Health {
+    conditions: Arc<Mutex<Vec<Weak<ConditionState>>>>,
+    pulses: Arc<Mutex<Vec<Weak<PulseState>>>>,
+}
+
+impl Health {
+    /// Adds something that readiness depends on. It starts unmet.
+    pub fn condition(&self, name: &'static str) -> Condition {
+        let state = Arc::new(ConditionState {
+            name,
+            problem: Mutex::new(Some("starting".into())),
+        });
+        lock(&self.conditions).push(Arc::downgrade(&state));
+        Condition(state)
+    }
+
+    /// Adds a loop that must beat at least once in every `patience`, starting now.
+    pub fn pulse(&self, name: &'static str, patience: Duration) -> Pulse {
+        let state = Arc::new(PulseState {
+            name,
+            patience,
+            born: Instant::now(),
+            last_beat: 0.into(),
+        });
+        lock(&self.pulses).push(Arc::downgrade(&state));
+        Pulse(state)
+    }
+
+    /// Why the service is not ready; empty when it is.
+    pub fn unready(&self) -> Vec<String> {
+        let describe = |state: Arc<ConditionState>| {
+            lock(&state.problem)
+                .as_ref()
+                .map(|problem| format!("{}: {problem}", state.name))
+        };
+        lock(&self.conditions)
+            .iter()
+            .filter_map(Weak::upgrade)
+            .filter_map(describe)
+            .collect()
+    }
+
+    /// The loops that are wedged; empty when the service is live.
+    pub fn wedged(&self) -> Vec<String> {
+        self.wedged_at(Instant::now())
+    }
+
+    fn wedged_at(&self, now: Instant) -> Vec<String> {
+        let describe = |state: Arc<PulseState>| {
+            let last_beat = Duration::from_millis(state.last_beat.load(Relaxed));
+            let silence = now.duration_since(state.born).saturating_sub(last_beat);
+            (silence > state.patience)
+                .then(|| format!("{}: stuck for {} s", state.name, silence.as_secs()))
+        };
+        lock(&self.pulses)
+            .iter()
+            .filter_map(Weak::upgrade)
+            .filter_map(describe)
+            .collect()
+    }
+}
+
+/// One thing that must hold for a service to be ready.
+#[derive(Clone)]
+pub struct Condition(Arc<ConditionState>);
+
+struct ConditionState {
+    name: &'static str,
+    problem: Mutex<Option<String>>,
+}
+
+impl Condition {
+    /// Says that it holds.
+    pub fn met(&self) {
+        *lock(&self.0.problem) = None;
+    }
+
+    /// Says why it does not hold.
+    pub fn unmet(&self, problem: impl Into<String>) {
+        *lock(&self.0.problem) = Some(problem.into());
+    }
+}
+
+/// A loop's sign of life.
+pub struct Pulse(Arc<PulseState>);
+
+struct PulseState {
+    name: &'static str,
+    patience: Duration,
+    born: Instant,
+    /// Milliseconds after `born`; the maximum while resting.
+    last_beat: AtomicU64,
+}
+
+impl Pulse {
+    /// Shows that the loop has come round again.
+    pub fn beat(&self) {
+        self.0
+            .last_beat
+            .store(self.0.born.elapsed().as_millis() as u64, Relaxed);
+    }
+
+    /// Excuses the loop until its next beat, for a wait that may rightly last for ever.
+    pub fn rest(&self) {
+        self.0.last_beat.store(u64::MAX, Relaxed);
+    }
+}
+
+/// Health must stay readable after a panic elsewhere, and no update here can be left half done.
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn ready_only_while_every_condition_is_met() {
+        let health = Health::default();
+        let (kafka, shards) = (health.condition("kafka"), health.condition("shards"));
+        kafka.met();
+        assert_eq!(health.unready(), ["shards: starting"]);
+        shards.met();
+        assert!(health.unready().is_empty());
+        kafka.unmet("no broker answers");
+        assert_eq!(health.unready(), ["kafka: no broker answers"]);
+    }
+
+    #[test]
+    fn a_silent_loop_is_wedged_unless_it_rests_or_has_ended() {
+        let health = Health::default();
+        let pulse = health.pulse("intake", Duration::from_secs(60));
+        let after = |seconds| health.wedged_at(pulse.0.born + Duration::from_secs(seconds));
+        assert!(after(59).is_empty());
+        assert_eq!(after(61), ["intake: stuck for 61 s"]);
+        pulse.rest();
+        assert!(after(3600).is_empty());
+        pulse.beat();
+        assert_eq!(after(3600).len(), 1);
+        drop(pulse);
+        assert!(
+            health
+                .wedged_at(Instant::now() + Duration::from_secs(3600))
+                .is_empty()
+        );
+    }
+}
