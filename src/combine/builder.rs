@@ -1,0 +1,214 @@
+//! [`EngineBuilder`] collects settings, and sorts them into one [`Profile`] for each language.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::{Arc, OnceLock};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::spell::Style;
+use super::{Consensus, Decoder, Engine, Error, Linear, Method, Weights};
+use crate::bundle::{Language, Limits};
+use crate::lm::{LateVocabulary, Model, Vocabulary};
+
+/// Collects the settings of an [`Engine`]. With none, it is already good.
+#[derive(Clone)]
+#[must_use]
+pub struct EngineBuilder {
+    pub(crate) method: Arc<dyn Method>,
+    settings: Settings,
+    /// The key `None` stands for every language that has no entry.
+    weights: BTreeMap<Option<Language>, Weights>,
+    models: BTreeMap<Option<Language>, Lm>,
+}
+
+/// What holds for all languages.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Settings {
+    pub limits: Limits,
+    pub lang: Option<Language>,
+    pub nbest: usize,
+    pub words: bool,
+}
+
+#[derive(Clone)]
+pub(super) struct Lm {
+    pub vocabulary: LateVocabulary,
+    /// `None` if the caller fetches the scores.
+    pub local: Option<Arc<Model>>,
+}
+
+/// All that combining needs for one target language.
+pub(super) struct Profile {
+    pub decoder: Arc<dyn Decoder>,
+    pub linear: Linear,
+    pub style: Style,
+    pub lm: Option<Lm>,
+    /// The fields of the signature before that of the language model.
+    signature_start: String,
+    /// Without the language model and with it.
+    signatures: [OnceLock<String>; 2],
+}
+
+impl Profile {
+    /// `None` if there is no language model, or its shards have not answered yet.
+    pub fn vocabulary(&self) -> Option<&Vocabulary> {
+        self.lm.as_ref()?.vocabulary.get()
+    }
+
+    pub fn signature(&self, has_lm: bool) -> &str {
+        let model = self.vocabulary().filter(|_| has_lm);
+        self.signatures[usize::from(model.is_some())].get_or_init(|| {
+            let model = model.map_or("none".to_owned(), |it| short(it.fingerprint()));
+            format!("{}|lm:{model}", self.signature_start)
+        })
+    }
+}
+
+fn short(hash: u64) -> String {
+    format!("{:08x}", hash as u32)
+}
+
+impl Default for EngineBuilder {
+    fn default() -> Self {
+        Self {
+            method: Arc::new(Consensus::default()),
+            settings: Settings::default(),
+            weights: BTreeMap::new(),
+            models: BTreeMap::new(),
+        }
+    }
+}
+
+impl EngineBuilder {
+    /// Sets the largest bundle that is accepted.
+    pub fn limits(mut self, limits: Limits) -> Self {
+        self.settings.limits = limits;
+        self
+    }
+
+    /// Sets the target language of bundles that name none.
+    pub fn lang(mut self, lang: &str) -> Self {
+        self.settings.lang = Some(Language::new(lang));
+        self
+    }
+
+    /// Lets each result list up to `count` of the best translations.
+    pub fn nbest(mut self, count: usize) -> Self {
+        self.settings.nbest = count;
+        self
+    }
+
+    /// Lets each result say which systems gave each word.
+    pub fn words(mut self, wanted: bool) -> Self {
+        self.settings.words = wanted;
+        self
+    }
+
+    /// Uses tuned weights for bundles in `lang`, or in any language that has none of its own.
+    pub fn weights(mut self, lang: Option<&str>, weights: Weights) -> Self {
+        self.weights.insert(lang.map(Language::new), weights);
+        self
+    }
+
+    /// Scores bundles in `lang`, or in any language that has none of its own, with a local model.
+    pub fn model(mut self, lang: Option<&str>, model: Arc<Model>) -> Self {
+        self.models.insert(
+            lang.map(Language::new),
+            Lm {
+                vocabulary: model.vocabulary().into(),
+                local: Some(model),
+            },
+        );
+        self
+    }
+
+    /// The same with a model that the caller queries.
+    pub(crate) fn remote_model(mut self, lang: Option<&str>, vocabulary: LateVocabulary) -> Self {
+        self.models.insert(
+            lang.map(Language::new),
+            Lm {
+                vocabulary,
+                local: None,
+            },
+        );
+        self
+    }
+
+    pub(crate) fn method(mut self, method: Arc<dyn Method>) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Uses `weights` for every language, in place of all that were given.
+    pub(crate) fn only_weights(mut self, weights: Weights) -> Self {
+        self.weights = BTreeMap::from([(None, weights)]);
+        self
+    }
+
+    /// The complete weights for bundles in `lang`.
+    pub(crate) fn weights_for(&self, lang: &Option<Language>) -> Result<Weights, Error> {
+        self.weights_over(self.method.defaults(), lang)
+    }
+
+    /// The weights that tuning for `lang` starts from.
+    pub(crate) fn prior_for(&self, lang: &Option<Language>) -> Result<Weights, Error> {
+        self.weights_over(self.method.prior(), lang)
+    }
+
+    fn weights_over(&self, defaults: Weights, lang: &Option<Language>) -> Result<Weights, Error> {
+        match self.weights.get(lang).or(self.weights.get(&None)) {
+            Some(weights) => weights.over(defaults, &self.method.schema()),
+            None => Ok(defaults),
+        }
+    }
+
+    /// Makes the engine.
+    ///
+    /// # Errors
+    /// If weights were tuned for another method, or name something that the method does not have.
+    pub fn build(self) -> Result<Engine, Error> {
+        if self.method.needs_lm() && self.models.is_empty() {
+            return Err(Error::new(super::method::lacks_lm(self.method.name())));
+        }
+        let languages: BTreeSet<_> = self
+            .weights
+            .keys()
+            .chain(self.models.keys())
+            .flatten()
+            .collect();
+        let profile =
+            |lang: &Language| Ok((lang.clone(), Arc::new(self.profile(&Some(lang.clone()))?)));
+        Ok(Engine {
+            by_language: languages
+                .into_iter()
+                .map(profile)
+                .collect::<Result<_, Error>>()?,
+            otherwise: Arc::new(self.profile(&None)?),
+            builder: self,
+        })
+    }
+
+    pub(super) fn settings(&self) -> &Settings {
+        &self.settings
+    }
+
+    fn profile(&self, lang: &Option<Language>) -> Result<Profile, Error> {
+        let weights = self.weights_for(lang)?;
+        let lm = self.models.get(lang).or(self.models.get(&None)).cloned();
+        let mut fields = vec![
+            concat!("syscomb:", env!("CARGO_PKG_VERSION")).to_owned(),
+            format!("method:{}", self.method.name()),
+            self.method.settings(),
+            format!("weights:{}", short(xxh3_64(weights.to_toml().as_bytes()))),
+        ];
+        fields.retain(|field| !field.is_empty());
+        Ok(Profile {
+            decoder: self.method.decoder(&weights),
+            linear: Linear::new(&weights, self.method.schema()),
+            style: Style::new(&weights),
+            signature_start: fields.join("|"),
+            signatures: Default::default(),
+            lm,
+        })
+    }
+}

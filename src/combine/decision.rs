@@ -1,0 +1,130 @@
+//! What a method decides: a [`Rendition`] of each [`Part`] of the segment, still to be spelled.
+
+use std::ops::Range;
+
+use super::ExplainedNetwork;
+use super::segment::{Piece, Place, Segment};
+use crate::bundle::WarningCode;
+use crate::text::Word;
+
+#[derive(Debug, Default)]
+pub struct Decision {
+    /// The stretches of the text, in order.
+    pub parts: Vec<Part>,
+    /// Every rendition is a whole voice, which is returned as it is.
+    pub is_selection: bool,
+    /// From 0 to 1.
+    pub confidence: f32,
+    pub warnings: Vec<WarningCode>,
+    /// For an explanation; see [`Explanation`](super::Explanation).
+    pub networks: Vec<ExplainedNetwork>,
+    pub objections: Vec<String>,
+}
+
+#[derive(Debug)]
+pub struct Part {
+    pub piece: Piece,
+    /// The chosen one, then the runners-up. Each can stand in for it if the other parts stay.
+    pub renditions: Vec<Rendition>,
+}
+
+/// A sequence of words, each with the tokens that gave it.
+#[derive(Clone, Debug, Default)]
+pub struct Rendition {
+    /// The voice whose word order it follows.
+    pub skeleton: usize,
+    pub score: f32,
+    /// If wished for, the numbers of [`Values`](super::linear::Values), whose weighted sum is the score.
+    pub features: Vec<f32>,
+    words: Vec<(Word, Range<usize>)>,
+    witnesses: Vec<Place>,
+}
+
+/// A word of a [`Rendition`].
+#[derive(Clone, Copy, Debug)]
+pub struct Pick<'a> {
+    pub word: Word,
+    /// The tokens that have the word at this place: at least one, and at most one of each voice.
+    pub witnesses: &'a [Place],
+}
+
+impl Rendition {
+    /// An empty rendition with room for `length` words.
+    pub fn new(skeleton: usize, score: f32, length: usize) -> Self {
+        let (words, witnesses) = (Vec::with_capacity(length), Vec::with_capacity(4 * length));
+        Self {
+            skeleton,
+            score,
+            features: Vec::new(),
+            words,
+            witnesses,
+        }
+    }
+
+    /// All the words of one voice.
+    pub fn of_voice(segment: &Segment, voice: usize, score: f32) -> Self {
+        let tokens = segment.tokens(voice);
+        let mut rendition = Self::new(voice, score, tokens.len());
+        for (at, token) in tokens.iter().enumerate() {
+            rendition.push(token.word, [Place::new(voice, at)]);
+        }
+        rendition
+    }
+
+    pub fn push(&mut self, word: Word, witnesses: impl IntoIterator<Item = Place>) {
+        let start = self.witnesses.len();
+        self.witnesses.extend(witnesses);
+        debug_assert!(
+            self.witnesses.len() > start,
+            "a word needs a witness to be spelled"
+        );
+        self.words.push((word, start..self.witnesses.len()));
+    }
+
+    pub fn picks(&self) -> impl ExactSizeIterator<Item = Pick<'_>> + Clone {
+        self.words.iter().map(|(word, range)| Pick {
+            word: *word,
+            witnesses: &self.witnesses[range.clone()],
+        })
+    }
+}
+
+impl Decision {
+    /// Returns whole voices, the first of them as the result.
+    pub fn selection(segment: &Segment, renditions: Vec<Rendition>, confidence: f32) -> Self {
+        let parts = vec![Part {
+            piece: Piece::whole(segment),
+            renditions,
+        }];
+        Self {
+            parts,
+            is_selection: true,
+            confidence,
+            ..Self::default()
+        }
+    }
+
+    /// Returns `voice` because of `reason`, when no new text could be made.
+    pub fn fallback(segment: &Segment, voice: usize, confidence: f32, reason: WarningCode) -> Self {
+        let renditions = vec![Rendition::of_voice(segment, voice, 0.0)];
+        Self {
+            warnings: vec![reason],
+            ..Self::selection(segment, renditions, confidence)
+        }
+    }
+
+    /// The chosen rendition of each part.
+    pub fn chosen(&self) -> impl Iterator<Item = (&Piece, &Rendition)> + Clone {
+        self.with(0, 0)
+    }
+
+    /// The same, but with the rendition of `rank` for one `part`.
+    pub fn with(
+        &self,
+        part: usize,
+        rank: usize,
+    ) -> impl Iterator<Item = (&Piece, &Rendition)> + Clone {
+        let parts = self.parts.iter().enumerate();
+        parts.map(move |(at, it)| (&it.piece, &it.renditions[if at == part { rank } else { 0 }]))
+    }
+}

@@ -1,0 +1,187 @@
+//! Keeps the search from returning damaged text.
+//!
+//! A high score does not see a dropped clause. [`Guards`] hold a path through each lattice of a
+//! segment, and count its *faults*: the ways in which it is worse than every voice. They mend the
+//! faults with the cheapest detours. An eligible voice has none, so there is always a way out.
+
+mod clauses;
+mod counts;
+mod endings;
+mod gaps;
+mod repair;
+mod structure;
+#[cfg(test)]
+mod tests;
+
+use std::ops::Range;
+
+use counts::Counts;
+use structure::Structure;
+
+use super::lattice::{EdgeId, Lattice, Path};
+use super::segment::Segment;
+
+pub struct Guards<'a> {
+    segment: &'a Segment,
+    lattices: &'a [Lattice],
+    paths: Vec<Path>,
+    counts: Counts<'a>,
+    structure: Structure,
+    /// By piece, whether a clause is lost or doubled in it.
+    clauses: Vec<Option<clauses::Fault>>,
+    clause_faults: u32,
+    /// The path that is being tried.
+    trial: Path,
+}
+
+/// Other edges for a stretch of one piece's path.
+struct Change<'a> {
+    piece: usize,
+    stretch: Range<usize>,
+    edges: &'a [EdgeId],
+}
+
+impl<'a> Guards<'a> {
+    /// `lattices` cover the segment in order, and `paths` has one for each.
+    pub fn new(segment: &'a Segment, lattices: &'a [Lattice], paths: Vec<Path>) -> Self {
+        let mut counts = Counts::new(segment, lattices);
+        let mut clauses = Vec::with_capacity(paths.len());
+        for (piece, (lattice, path)) in lattices.iter().zip(&paths).enumerate() {
+            counts.add(piece, path, 1);
+            clauses.push(clauses::fault(
+                segment,
+                lattice.network(path),
+                lattice.arcs(path),
+            ));
+        }
+        let words = lattices
+            .iter()
+            .zip(&paths)
+            .map(|(lattice, path)| lattice.arcs(path).map(|arc| arc.word));
+        Self {
+            structure: Structure::new(segment, words),
+            clause_faults: clauses.iter().flatten().count() as u32,
+            segment,
+            lattices,
+            paths,
+            counts,
+            clauses,
+            trial: Path::new(),
+        }
+    }
+
+    pub fn paths(&self) -> &[Path] {
+        &self.paths
+    }
+
+    pub fn faults(&self) -> u32 {
+        self.counts.faults() + self.structure.faults() + self.clause_faults
+    }
+
+    /// Whether there would be no fault with `path` in the place of a piece's own.
+    pub fn would_pass(&mut self, piece: usize, path: &[EdgeId]) -> bool {
+        let change = Change {
+            piece,
+            stretch: 0..self.paths[piece].len(),
+            edges: path,
+        };
+        let passes = self.judge(&change, 1).is_some();
+        self.count(&change, -1);
+        passes
+    }
+
+    /// Makes the change if that leaves fewer faults.
+    fn try_change(&mut self, change: &Change) -> bool {
+        let Some(Verdict { structure, clause }) = self.judge(change, self.faults()) else {
+            self.count(change, -1);
+            return false;
+        };
+        std::mem::swap(&mut self.paths[change.piece], &mut self.trial);
+        if let Some(revision) = structure {
+            self.structure.accept(revision);
+        }
+        self.clause_faults = self.other_clause_faults(change.piece) + u32::from(clause.is_some());
+        self.clauses[change.piece] = clause;
+        true
+    }
+
+    /// Counts the change in, and returns a verdict if fewer faults than `limit` are left. The
+    /// cheapest test comes first, and most changes fail there.
+    fn judge(&mut self, change: &Change, limit: u32) -> Option<Verdict> {
+        self.count(change, 1);
+        let mut faults = self.counts.faults() + self.other_clause_faults(change.piece);
+        let (lattice, path) = (&self.lattices[change.piece], &self.paths[change.piece]);
+        let words = &self.segment.words;
+        if faults >= limit {
+            return None;
+        }
+        let restructures = self.restructures(change);
+        if !restructures && faults + self.structure.faults() >= limit {
+            return None;
+        }
+
+        self.trial.clear();
+        self.trial.extend_from_slice(&path[..change.stretch.start]);
+        self.trial.extend_from_slice(change.edges);
+        self.trial.extend_from_slice(&path[change.stretch.end..]);
+        let trial = lattice.arcs(&self.trial);
+        let structure = restructures.then(|| {
+            self.structure
+                .revise(words, change.piece, trial.clone().map(|arc| arc.word))
+        });
+        faults += structure
+            .as_ref()
+            .map_or(self.structure.faults(), |revision| revision.faults);
+        if faults >= limit {
+            return None;
+        }
+        let clause = clauses::fault(self.segment, lattice.network(&self.trial), trial);
+        (faults + u32::from(clause.is_some()) < limit).then_some(Verdict { structure, clause })
+    }
+
+    fn restructures(&self, change: &Change) -> bool {
+        let has_structure = |edges| {
+            self.lattices[change.piece]
+                .arcs(edges)
+                .any(|arc| self.segment.words[arc.word].is_structure)
+        };
+        has_structure(change.edges)
+            || has_structure(&self.paths[change.piece][change.stretch.clone()])
+    }
+
+    /// Counts the change in with a `sign` of 1, and out again with -1.
+    fn count(&mut self, change: &Change, sign: i32) {
+        let replaced = &self.paths[change.piece][change.stretch.clone()];
+        self.counts.add(change.piece, replaced, -sign);
+        self.counts.add(change.piece, change.edges, sign);
+    }
+
+    fn other_clause_faults(&self, piece: usize) -> u32 {
+        self.clause_faults - u32::from(self.clauses[piece].is_some())
+    }
+
+    /// A sentence for each kind of fault.
+    pub fn objections(&self) -> Vec<String> {
+        let mut objections = self.counts.objections();
+        if self.structure.faults() > 0 {
+            objections.push(
+                "Its quotes, brackets or markup stood in an order that no sound input has."
+                    .to_owned(),
+            );
+        }
+        objections.extend(
+            self.clauses
+                .iter()
+                .flatten()
+                .map(|fault| fault.objection().to_owned()),
+        );
+        objections.sort_unstable();
+        objections.dedup();
+        objections
+    }
+}
+
+struct Verdict {
+    structure: Option<structure::Revision>,
+    clause: Option<clauses::Fault>,
+}

@@ -1,0 +1,316 @@
+//! `rosti`: the networks of all skeletons in one lattice, decoded with bigrams and rescored with the
+//! whole language model (Rosti, Zhang, Matsoukas and Schwartz, 2008).
+
+use crate::combine::grams::GramId;
+use crate::combine::lattice::{EdgeId, Features, Lattice, Path};
+use crate::combine::linear::{Sink, features};
+use crate::combine::recipe::{
+    Halt, Lm, Obstacle, Recipe, Scorer, Space, Weaver, sentence, spelled,
+};
+use crate::combine::search::Search;
+use crate::combine::{Decision, Job, Linear, Rendition, Wishes};
+use crate::lm::Queries;
+use crate::network::{EditCosts, Flexible, Growth, Voices};
+use crate::text::Kinship;
+
+features! {
+    pub enum Feature {
+        /// The logarithm of each arc's confidence. A system's entry of rank k gives 1 / (1 + k), and
+        /// each system's confidences add up to 1 in each slot.
+        Confidence = "confidence",
+        /// The skeleton's log prior: its mean edit rate, negated.
+        Prior = "prior",
+        Words = "words",
+        /// The words again, if there is a language model: it charges for each.
+        LmWords = "lm_words",
+        Nulls = "nulls",
+        Bigrams = "bigram_lm",
+        /// Only the n-best list has it.
+        Lm = "lm",
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Rosti {
+    pub growth: Growth,
+    pub skeletons: usize,
+    /// The length of each piece's n-best list.
+    pub rescored: usize,
+}
+
+impl Default for Rosti {
+    fn default() -> Self {
+        Self {
+            growth: Growth::default(),
+            skeletons: Voices::CAPACITY,
+            rescored: 30,
+        }
+    }
+}
+
+pub struct Study {
+    /// By network.
+    edit_rates: Vec<f32>,
+    /// By gram, its score if it is a bigram.
+    bigrams: Vec<f32>,
+    has_lm: bool,
+}
+
+pub struct Prepared {
+    space: Space<Study>,
+    /// By piece, once the bigrams have been decoded.
+    lists: Option<Vec<Vec<Path>>>,
+}
+
+impl Features for Scorer<'_, Study> {
+    fn skeleton(&self, network: usize, sink: &mut impl Sink) {
+        sink.add(Feature::Prior, -self.study.edit_rates[network]);
+        self.add_system_skeleton(network, sink);
+    }
+
+    fn arc(&self, network: usize, arc: usize, sink: &mut impl Sink) {
+        sink.add(Feature::Words, 1.0);
+        sink.add(Feature::LmWords, f32::from(self.study.has_lm));
+        self.trust(self.voices_on(network, arc), sink);
+    }
+
+    fn null(&self, network: usize, slot: usize, sink: &mut impl Sink) {
+        sink.add(Feature::Nulls, 1.0);
+        self.trust(self.voices_without(network, slot), sink);
+    }
+
+    fn gram(&self, gram: GramId, sink: &mut impl Sink) {
+        sink.add(Feature::Bigrams, self.study.bigrams[gram as usize]);
+    }
+}
+
+impl Scorer<'_, Study> {
+    fn trust(&self, voices: Voices, sink: &mut impl Sink) {
+        // The last bit of a logarithm differs between machines.
+        let logarithm = (f64::from(self.segment.share(voices)).ln() * 1e4).round() / 1e4;
+        sink.add(Feature::Confidence, logarithm as f32);
+        self.add_system_votes(voices, sink);
+    }
+}
+
+impl Recipe for Rosti {
+    type Feature = Feature;
+    type Prepared = Prepared;
+
+    const NAME: &str = "rosti";
+    const FEATURES: &[&str] = Feature::NAMES;
+    const DEFAULTS: &[(Feature, f32)] = &[
+        (Feature::Confidence, 1.5),
+        (Feature::Prior, 15.0),
+        (Feature::Words, 0.1),
+        (Feature::LmWords, 0.65),
+        (Feature::Nulls, -0.35),
+        (Feature::Bigrams, 0.12),
+        (Feature::Lm, 0.12),
+    ];
+    const OBJECTIVE: Option<&str> = Some("bleu+ter");
+
+    fn signature(&self) -> String {
+        let (
+            growth,
+            Self {
+                skeletons,
+                rescored,
+                ..
+            },
+        ) = (spelled(self.growth), self);
+        format!("alignment:{growth}|skeletons:{skeletons}|rescore:{rescored}")
+    }
+
+    fn prepare(&self, job: Job, _: &mut Queries) -> Result<Prepared, Obstacle> {
+        let (segment, kinship) = (job.segment, Kinship::default());
+        let mut weaver = Weaver {
+            segment,
+            aligner: Flexible::new(EditCosts::TER, &kinship),
+            growth: self.growth,
+            skeletons: self.skeletons,
+        };
+        let space = Space::new(segment, segment.pieces(), |_, rows, grams| {
+            let weaves = weaver.weave(rows, grams)?;
+            let study = Study {
+                edit_rates: weaves.iter().map(|it| it.edit_rate).collect(),
+                bigrams: Vec::new(),
+                has_lm: job.vocabulary.is_some(),
+            };
+            Ok((weaves.iter().map(|it| it.network(segment)).collect(), study))
+        })?;
+        Ok(Prepared { space, lists: None })
+    }
+
+    fn decide(
+        &self,
+        prepared: &mut Prepared,
+        job: Job,
+        linear: &Linear,
+        lm: &mut Lm,
+    ) -> Result<Decision, Halt> {
+        let (Prepared { space, lists }, segment) = (prepared, job.segment);
+        let lists = match lists {
+            Some(lists) => lists,
+            None => {
+                for (lattice, study) in space.lattices.iter().zip(&mut space.studies) {
+                    study.bigrams = bigram_scores(lattice, lm);
+                }
+                lm.wait()?;
+                space.score(segment, linear);
+                if job.vocabulary.is_none() {
+                    return Ok(space.search(job, linear, segment.central));
+                }
+                lists.insert(self.list_best(job, &space.lattices))
+            }
+        };
+        let rescore = |(lattice, list): (&Lattice, &Vec<Path>)| {
+            let candidate = |path: &Path| Candidate::new(lattice, path, linear, lm);
+            let mut candidates: Vec<_> = list.iter().map(candidate).collect();
+            candidates.sort_by(|one, other| other.score.total_cmp(&one.score));
+            candidates
+        };
+        let ranked: Vec<_> = space.lattices.iter().zip(&*lists).map(rescore).collect();
+        lm.wait()?;
+        conclude(space, &ranked, job, linear, lm)
+    }
+}
+
+impl Rosti {
+    /// By piece, the best paths that pass the guards.
+    fn list_best(&self, job: Job, lattices: &[Lattice]) -> Vec<Vec<Path>> {
+        let wishes = Wishes {
+            alternatives: self.rescored - 1,
+            ..Wishes::default()
+        };
+        let mut search = Search::new(Job { wishes, ..job }, lattices);
+        let list = |at: usize| [vec![search.paths()[at].clone()], search.runners_up(at)].concat();
+        (0..lattices.len()).map(list).collect()
+    }
+}
+
+fn bigram_scores(Lattice { grams, .. }: &Lattice, lm: &mut Lm) -> Vec<f32> {
+    let scores = grams.all().iter().map(|gram| match gram.order {
+        2 => lm.last(&[grams[gram.prefix].word, gram.word]),
+        _ => 0.0,
+    });
+    scores.collect()
+}
+
+/// A path with the score of the whole language model.
+struct Candidate {
+    path: Path,
+    fluency: f32,
+    score: f32,
+}
+
+impl Candidate {
+    fn new(lattice: &Lattice, path: &[EdgeId], linear: &Linear, lm: &mut Lm) -> Self {
+        let fluency = lm.total(lm.spell(&sentence(lattice.arcs(path).map(|arc| arc.word))));
+        Self {
+            path: path.to_vec(),
+            fluency,
+            score: lattice.total(path) + linear.weight(Feature::Lm) * fluency,
+        }
+    }
+}
+
+/// Takes the first of each piece's `ranked` candidates. Each was sound beside the other pieces'
+/// paths before rescoring, so the guards see them once more together.
+fn conclude(
+    space: &Space<Study>,
+    ranked: &[Vec<Candidate>],
+    job: Job,
+    linear: &Linear,
+    lm: &mut Lm,
+) -> Result<Decision, Halt> {
+    let wishes = Wishes {
+        alternatives: 0,
+        features: false,
+        ..job.wishes
+    };
+    let best = ranked.iter().map(|it| it[0].path.clone()).collect();
+    let search = Search::starting_from(Job { wishes, ..job }, &space.lattices, best);
+    let paths = space.lattices.iter().zip(search.paths());
+    let chosen = Vec::from_iter(paths.map(|(it, path)| Candidate::new(it, path, linear, lm)));
+    lm.wait()?;
+
+    let mut decision = search.decide(0.0, || job.segment.central, |_, _| Vec::new());
+    if decision.is_selection {
+        return Ok(decision);
+    }
+    for (at, (part, chosen)) in decision.parts.iter_mut().zip(&chosen).enumerate() {
+        let rendition = |candidate: &Candidate| -> Rendition {
+            let mut rendition = space.lattices[at].rendition(&candidate.path);
+            rendition.score = candidate.score;
+            if job.wishes.features {
+                let mut values = space.describe(job.segment, linear, at, &candidate.path);
+                values.add(Feature::Lm, candidate.fluency);
+                rendition.features = values.numbers;
+            }
+            rendition
+        };
+        let others = ranked[at].iter().filter(|it| it.path != chosen.path);
+        let all = [chosen]
+            .into_iter()
+            .chain(others.take(job.wishes.alternatives));
+        part.renditions = all.map(rendition).collect();
+    }
+    Ok(decision)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::bundle::{Bundle, Hypothesis};
+    use crate::combine::methods::tests::Bench;
+
+    #[test]
+    fn the_words_with_most_confidence_make_a_new_sentence() {
+        let texts = [
+            "we sell red boats now",
+            "they sell blue boats now",
+            "we sell blue canoes now",
+        ];
+        assert_eq!(
+            Bench::new(Rosti::default()).text(&texts),
+            "we sell blue boats now"
+        );
+    }
+
+    #[test]
+    fn confidence_falls_with_rank_and_each_system_has_one_vote() {
+        // "teal" has 1 + (1/2 + 1/3) / (11/6) votes, "blue" 1 and "red" 6/11.
+        let entries = [
+            ("a", "red"),
+            ("a", "teal"),
+            ("a", "teal"),
+            ("b", "blue"),
+            ("c", "teal"),
+        ];
+        let hypothesis =
+            |(system, colour)| Hypothesis::new(system, format!("we sell {colour} boats"));
+        let bundle = Bundle::new("test", entries.map(hypothesis));
+        let confidence = Bench::new(Rosti::default()).feature(bundle, "confidence");
+        assert!(
+            (confidence - ((1.0 + 5.0 / 11.0) / 3.0_f32).ln()).abs() < 1e-3,
+            "{confidence}"
+        );
+    }
+
+    #[test]
+    fn rescoring_sees_what_bigrams_cannot() {
+        // After "is", "dry" is more common; after "sea is", only "calm" was seen.
+        let corpus = ["the sea is calm", "the sand is dry", "the hay is dry"];
+        let text = |rescored| {
+            let bench = Bench::new(Rosti {
+                rescored,
+                ..Rosti::default()
+            });
+            bench
+                .lm(&corpus)
+                .text(&["the sea is dry", "the sea is calm"])
+        };
+        assert_eq!([text(1), text(2)], ["the sea is dry", "the sea is calm"]);
+    }
+}

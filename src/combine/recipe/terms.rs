@@ -1,0 +1,47 @@
+//! [`Terms`]: feature values that are kept, to be weighed later.
+
+use super::SystemFeature;
+use crate::combine::linear::{Scale, Sink};
+use crate::combine::segment::Segment;
+use crate::network::Voices;
+
+/// Each is a feature and its value; with voices, a system feature.
+#[derive(Clone, Debug, Default)]
+pub struct Terms(Vec<(usize, Option<Voices>, f32)>);
+
+impl Terms {
+    pub fn of<F: Into<usize>>(values: impl IntoIterator<Item = (F, f32)>) -> Self {
+        let term = |(feature, value): (F, f32)| (feature.into(), None, value);
+        Self(values.into_iter().map(term).collect())
+    }
+
+    /// Notes that `voice` is the one selected.
+    pub fn for_skeleton(mut self, segment: &Segment, voice: usize) -> Self {
+        let once = 1.0 / segment.voices[voice].weight;
+        self.add_votes(SystemFeature::Skeleton, Voices::only(voice), once);
+        self
+    }
+
+    pub fn add_to(&self, sink: &mut impl Sink) {
+        for &(feature, voices, value) in &self.0 {
+            match voices {
+                Some(voices) => sink.add_votes(feature, voices, value),
+                None => sink.add(feature, value),
+            }
+        }
+    }
+
+    pub fn score(&self, scale: &Scale) -> f32 {
+        scale.score(|sink| self.add_to(sink))
+    }
+}
+
+impl Sink for Terms {
+    fn add(&mut self, feature: impl Into<usize>, value: f32) {
+        self.0.push((feature.into(), None, value));
+    }
+
+    fn add_votes(&mut self, feature: impl Into<usize>, voices: Voices, value: f32) {
+        self.0.push((feature.into(), Some(voices), value));
+    }
+}

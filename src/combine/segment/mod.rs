@@ -1,0 +1,238 @@
+//! A bundle made ready for any method.
+//!
+//! A [`Segment`] holds the tokens of the hypotheses that passed screening: its [`Voice`]s. A
+//! [`Piece`] is the same stretch of each voice, such as one sentence of a paragraph.
+
+mod cut;
+mod piece;
+mod roster;
+mod screen;
+
+use std::ops::Range;
+
+pub use piece::Piece;
+
+use crate::bundle::{Bundle, Language, Limits, Rejection, WarningCode};
+use crate::network::Voices;
+use crate::text::{BOUNDARY, Token, Word, WordTable};
+
+/// The tokenised and screened hypotheses of one bundle.
+pub struct Segment {
+    pub bundle: Bundle,
+    pub lang: Option<Language>,
+    pub words: WordTable,
+    /// For each system, in order of appearance, the index of its first hypothesis.
+    pub systems: Vec<usize>,
+    /// At least one. If there are several, none is without tokens.
+    pub voices: Vec<Voice>,
+    /// The voices that keep the source's markup best. Only they may give the result its structure.
+    pub eligible: Voices,
+    /// The eligible voice that shares most words with the others.
+    pub central: usize,
+    /// What screening found, with the index of the hypothesis if it concerns one.
+    pub findings: Vec<(WarningCode, Option<usize>)>,
+    /// The voices that lack much of what the others agree on. Never the central one.
+    outliers: Voices,
+    tokens: Vec<Token>,
+    source: Option<Range<usize>>,
+}
+
+/// A hypothesis that takes part in the vote.
+#[derive(Clone, Debug)]
+pub struct Voice {
+    /// An index into the bundle's hypotheses.
+    pub hypothesis: usize,
+    /// An index into [`Segment::systems`].
+    pub system: usize,
+    /// Its place in its system's n-best list, from 0.
+    pub rank: usize,
+    /// Its share of the vote. Systems have equal shares, which their entries divide by rank.
+    pub weight: f32,
+    /// The part of the hypothesis that is left once commentary is cut off.
+    bytes: Range<usize>,
+    tokens: Range<usize>,
+}
+
+/// One token of one voice.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Place {
+    pub voice: u32,
+    /// An index into the voice's tokens.
+    pub token: u32,
+}
+
+impl Place {
+    pub fn new(voice: usize, token: usize) -> Self {
+        Self {
+            voice: voice as u32,
+            token: token as u32,
+        }
+    }
+}
+
+impl Segment {
+    /// Tokenises and screens a valid bundle. `lang` stands in if the bundle names no language.
+    pub fn new(
+        bundle: Bundle,
+        lang: Option<&Language>,
+        limits: &Limits,
+    ) -> Result<Self, Rejection> {
+        let (systems, mut voices) = roster::call(&bundle.hypotheses);
+        let text_of = |voice: &Voice| bundle.hypotheses[voice.hypothesis].text.as_str();
+        let bytes = voices.iter().map(|voice| text_of(voice).len());
+        let source_bytes = bundle.source.as_ref().map_or(0, String::len);
+        let mut words =
+            WordTable::with_capacity((bytes.clone().max().unwrap_or(0) + source_bytes) / 2);
+        let mut tokens = Vec::with_capacity((bytes.sum::<usize>() + source_bytes) / 4);
+
+        for at in 0..voices.len() {
+            let text = text_of(&voices[at]);
+            voices[at].tokens = match voices[..at].iter().find(|other| text_of(other) == text) {
+                Some(twin) => twin.tokens.clone(),
+                None => words.tokenize(text, &mut tokens),
+            };
+            let checked = limits.check_tokens(voices[at].tokens.len());
+            checked.map_err(|reason| reason.of(Some(bundle.id.clone())))?;
+        }
+        let source = bundle
+            .source
+            .as_ref()
+            .map(|text| words.tokenize(text, &mut tokens));
+
+        let mut segment = Self {
+            lang: bundle
+                .lang
+                .as_deref()
+                .map(Language::new)
+                .or_else(|| lang.cloned()),
+            bundle,
+            words,
+            systems,
+            voices,
+            eligible: Voices::NONE,
+            central: 0,
+            findings: Vec::new(),
+            outliers: Voices::NONE,
+            tokens,
+            source,
+        };
+        screen::screen(&mut segment);
+        Ok(segment)
+    }
+
+    /// The last step of screening. An engine that is far better than the others stands apart as a
+    /// broken one does, and only tuning can tell them apart: `is_trusted` says so by system.
+    pub fn set_aside_outliers(&mut self, is_trusted: impl Fn(&str) -> bool) {
+        let doubted = self
+            .outliers
+            .filter(|voice| !is_trusted(self.system_name(self.voices[voice].system)));
+        if !doubted.is_empty() {
+            let finding =
+                |voice: usize| (WarningCode::Outlier, Some(self.voices[voice].hypothesis));
+            self.findings.extend(doubted.iter().map(finding));
+            self.keep(self.all() - doubted);
+        }
+    }
+
+    /// Drops the other voices, and shares out the vote. `kept` holds the central one.
+    fn keep(&mut self, kept: Voices) {
+        let renumber = |voice: usize| (kept & Voices::first(voice)).len();
+        for voices in [&mut self.eligible, &mut self.outliers] {
+            *voices = (*voices & kept).iter().map(renumber).collect();
+        }
+        self.central = renumber(self.central);
+        let mut numbers = 0..;
+        self.voices
+            .retain(|_| numbers.next().is_some_and(|voice| kept.contains(voice)));
+        roster::share_out(&mut self.voices);
+    }
+
+    pub fn all(&self) -> Voices {
+        Voices::first(self.voices.len())
+    }
+
+    pub fn system_name(&self, system: usize) -> &str {
+        &self.bundle.hypotheses[self.systems[system]].system
+    }
+
+    /// The systems that `voices` belong to, as a set of indices.
+    pub fn systems_of(&self, voices: Voices) -> Voices {
+        voices
+            .iter()
+            .map(|voice| self.voices[voice].system)
+            .collect()
+    }
+
+    /// The sum of the weights of `voices`.
+    pub fn share(&self, voices: Voices) -> f32 {
+        voices.iter().map(|voice| self.voices[voice].weight).sum()
+    }
+
+    pub fn text(&self, voice: usize) -> &str {
+        &self.hypothesis(voice)[self.voices[voice].bytes.clone()]
+    }
+
+    pub fn tokens(&self, voice: usize) -> &[Token] {
+        &self.tokens[self.voices[voice].tokens.clone()]
+    }
+
+    /// The source's tokens; their offsets count in the bundle's `source`.
+    pub fn source(&self) -> Option<&[Token]> {
+        Some(&self.tokens[self.source.clone()?])
+    }
+
+    /// The word at `place`; one past the last token is the boundary.
+    pub fn word(&self, place: Place) -> Word {
+        let token = self.tokens(place.voice as usize).get(place.token as usize);
+        token.map_or(BOUNDARY, |token| token.word)
+    }
+
+    pub fn word_before(&self, place: Place) -> Word {
+        self.word(Place {
+            token: place.token.wrapping_sub(1),
+            ..place
+        })
+    }
+
+    /// The token at `place` as its voice spells it.
+    pub fn spelling(&self, place: Place) -> &str {
+        let voice = place.voice as usize;
+        &self.hypothesis(voice)[self.tokens(voice)[place.token as usize].bytes()]
+    }
+
+    /// The white space before `place`, which may be one past the last token.
+    pub fn gap_before(&self, place: Place) -> &str {
+        self.since_previous_token(place, |token| token.start)
+    }
+
+    /// The token at `place` with the white space before it.
+    pub fn with_gap(&self, place: Place) -> &str {
+        self.since_previous_token(place, |token| token.end)
+    }
+
+    #[inline]
+    fn since_previous_token(&self, place: Place, end: impl Fn(&Token) -> u32) -> &str {
+        let (voice, at) = (place.voice as usize, place.token as usize);
+        let (tokens, bytes) = (self.tokens(voice), &self.voices[voice].bytes);
+        let start = tokens
+            .get(at.wrapping_sub(1))
+            .map_or(bytes.start, |token| token.end as usize);
+        &self.hypothesis(voice)[start
+            ..tokens
+                .get(at)
+                .map_or(bytes.end, |token| end(token) as usize)]
+    }
+
+    /// The text that the offsets of a voice's tokens count in.
+    fn hypothesis(&self, voice: usize) -> &str {
+        &self.bundle.hypotheses[self.voices[voice].hypothesis].text
+    }
+}
+
+#[cfg(test)]
+impl Segment {
+    /// A segment with one system, named by its number, for each text.
+    pub fn of(texts: &[impl AsRef<str>]) -> Self {
+        Self::new(super::tests::bundle(texts), None, &Limits::default()).unwrap()
+    }
+}

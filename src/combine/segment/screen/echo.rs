@@ -1,0 +1,58 @@
+//! Finds hypotheses that hand the source back untranslated.
+
+use super::{Screen, language, median};
+use crate::bundle::WarningCode;
+use crate::text::Kind;
+
+/// An echo shares at least this much with the source.
+const ECHO: f32 = 0.8;
+/// If the translations share this much with the source, it is mostly names, and so is an echo.
+const LITTLE_TO_TRANSLATE: f32 = 0.6;
+
+impl Screen<'_> {
+    pub(super) fn echoes(&mut self) {
+        let Some(source) = &self.segment.bundle.source else {
+            return;
+        };
+        let likeness = |voice| self.overlap.between(voice, self.overlap.source());
+        if self.overlap.size(self.overlap.source()) == 0 {
+            // All the words of an ICU message lie inside one token.
+            if super::markup::is_message(source) {
+                let echoes = self
+                    .standing
+                    .filter(|voice| self.segment.text(voice).trim() == source.trim());
+                self.set_aside(echoes, WarningCode::Echo);
+            }
+            return;
+        }
+        let echoes = self.standing.filter(|voice| likeness(voice) >= ECHO);
+        let others = self.standing - echoes;
+        if echoes.is_empty()
+            || median(others.iter().map(likeness)).is_none_or(|it| it >= LITTLE_TO_TRANSLATE)
+        {
+            return;
+        }
+        let is_majority =
+            self.segment.systems_of(echoes).len() > self.segment.systems_of(others).len();
+        let is_in_target = || language::is_surely_in(source, self.segment.lang.as_ref());
+        if !(is_majority && (self.source_is_a_name(source) || is_in_target())) {
+            self.set_aside(echoes, WarningCode::Echo);
+        }
+    }
+
+    /// A single word, or a few with capitals, may rightly stay as they are.
+    fn source_is_a_name(&self, source: &str) -> bool {
+        let tokens = self.segment.source().unwrap_or_default().iter();
+        let mut words = tokens.filter(|token| {
+            matches!(
+                self.segment.words[token.word].kind,
+                Kind::Word | Kind::Character
+            )
+        });
+        match words.clone().count() {
+            0 | 1 => true,
+            2..=6 => words.all(|token| source[token.bytes()].contains(char::is_uppercase)),
+            _ => false,
+        }
+    }
+}

@@ -1,0 +1,38 @@
+//! Finds hypotheses that lack much of what the others agree on.
+//!
+//! Such a voice cannot win a vote, but the search may follow its bigrams and the guards would take
+//! its gaps for permission. Only what it lacks counts, so the one complete translation is safe.
+
+use super::Screen;
+use crate::network::Voices;
+
+/// With fewer systems there is no telling who is the odd one.
+const QUORUM: usize = 4;
+/// The share by which a voice may fall short, times the root of the number of words.
+const TOLERANCE: f32 = 1.5;
+
+impl Screen<'_> {
+    pub(super) fn outliers(&self) -> Voices {
+        let voices = &self.segment.voices;
+        let jury = self.standing.filter(|voice| voices[voice].rank == 0);
+        if jury.len() < QUORUM {
+            return Voices::NONE;
+        }
+        let mut recalls = [0.0; Voices::CAPACITY];
+        for voice in self.standing.iter() {
+            let others = jury.filter(|other| voices[other].system != voices[voice].system);
+            let recall = |other| self.overlap.recall(voice, other);
+            recalls[voice] = others.iter().map(recall).sum::<f32>() / others.len() as f32;
+        }
+        // The upper third sets the standard, so that it holds when most engines are broken.
+        let mut ranked: Vec<usize> = jury.iter().collect();
+        let by_recall = |one: &usize, other: &usize| recalls[*one].total_cmp(&recalls[*other]);
+        let standard = *ranked
+            .select_nth_unstable_by(jury.len() * 2 / 3, by_recall)
+            .1;
+        let certainty = (self.overlap.size(standard) as f32).sqrt();
+        let usual = recalls[standard];
+        self.standing
+            .filter(|voice| (usual - recalls[voice]) * certainty > TOLERANCE * usual)
+    }
+}

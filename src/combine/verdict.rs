@@ -1,0 +1,249 @@
+//! [`Verdict`]: a decided bundle, which can be spelled out as a result or as an explanation.
+
+use std::sync::Arc;
+
+use super::builder::Profile;
+use super::segment::Segment;
+use super::spell::{Spelled, Speller};
+use super::{
+    Decision, EngineBuilder, ExplainedFeature, ExplainedInput, Explanation, Outcome, Pick, Report,
+    SystemReport,
+};
+use crate::bundle::{Candidate, Combined, Warning, WarningCode, WordOrigin};
+use crate::network::Voices;
+
+/// Fewer words than this say nothing about whether the language model fits.
+const ENOUGH_WORDS: usize = 8;
+
+pub struct Verdict {
+    pub segment: Segment,
+    pub decision: Decision,
+    pub(super) profile: Arc<Profile>,
+    pub(super) has_lm: bool,
+    pub(super) report: Report,
+}
+
+impl Verdict {
+    /// The text with the rendition of `rank` for one `part`. Rank 0 gives the result.
+    pub fn spell(&self, part: usize, rank: usize) -> Spelled {
+        let speller = Speller::new(&self.segment, &self.profile.style);
+        match self.decision.is_selection {
+            true => speller.verbatim(self.decision.parts[part].renditions[rank].skeleton),
+            false => speller.spell(self.decision.with(part, rank)),
+        }
+    }
+
+    pub(super) fn into_outcome(self, builder: &EngineBuilder) -> Outcome {
+        self.outcome(builder, builder.settings().words)
+    }
+
+    pub(super) fn into_explanation(mut self, builder: &EngineBuilder) -> Explanation {
+        let Segment {
+            bundle,
+            findings,
+            lang,
+            ..
+        } = &self.segment;
+        let input = |(at, hypothesis): (usize, &crate::Hypothesis)| ExplainedInput {
+            system: hypothesis.system.clone(),
+            text: hypothesis.text.clone(),
+            screened: findings
+                .iter()
+                .rfind(|finding| finding.1 == Some(at))
+                .map(|finding| finding.0),
+        };
+        let feature = |(at, (name, weight)): (usize, (String, f32))| {
+            let values = self
+                .decision
+                .chosen()
+                .map(|(_, rendition)| rendition.features.get(at));
+            Some(ExplainedFeature {
+                name,
+                value: values.sum::<Option<f32>>()?,
+                weight,
+            })
+        };
+        let features = self
+            .profile
+            .linear
+            .terms(&self.segment)
+            .into_iter()
+            .enumerate()
+            .filter_map(feature);
+        Explanation {
+            source: bundle.source.clone(),
+            lang: bundle
+                .lang
+                .clone()
+                .or(lang.as_ref().map(ToString::to_string)),
+            inputs: bundle.hypotheses.iter().enumerate().map(input).collect(),
+            features: features
+                .filter(|feature| feature.value != 0.0 && feature.weight != 0.0)
+                .collect(),
+            networks: std::mem::take(&mut self.decision.networks),
+            guards: std::mem::take(&mut self.decision.objections),
+            combined: self.outcome(builder, true).combined,
+        }
+        .respelled()
+    }
+
+    fn outcome(mut self, builder: &EngineBuilder, with_words: bool) -> Outcome {
+        let spelled = self.spell(0, 0);
+        let report = self.complete_report(&spelled);
+        let mut warnings = self.warnings();
+        if report.lm_words >= ENOUGH_WORDS && report.lm_unknown_words * 2 > report.lm_words {
+            warnings.push(Warning::new(WarningCode::UnknownWords, None));
+        }
+        let is_damaged = warnings
+            .iter()
+            .any(|warning| warning.code == WarningCode::MarkupLost);
+        let confidence =
+            self.decision.confidence.clamp(0.0, 1.0) * if is_damaged { 0.5 } else { 1.0 };
+        let combined = Combined {
+            method: builder.method.name().to_owned(),
+            skeleton: self.skeleton().to_owned(),
+            confidence: (confidence * 1000.0).round() / 1000.0,
+            warnings,
+            signature: self.profile.signature(self.has_lm).to_owned(),
+            nbest: self.nbest(builder.settings().nbest),
+            words: if with_words {
+                self.origins(&spelled)
+            } else {
+                Vec::new()
+            },
+            text: spelled.text,
+            id: self.segment.bundle.id,
+            document: self.segment.bundle.document,
+            index: self.segment.bundle.index,
+            meta: self.segment.bundle.meta,
+        };
+        Outcome { combined, report }
+    }
+
+    fn picks(&self) -> impl Iterator<Item = Pick<'_>> {
+        self.decision
+            .chosen()
+            .flat_map(|(_, rendition)| rendition.picks())
+    }
+
+    fn systems_of(&self, pick: Pick) -> Voices {
+        pick.witnesses
+            .iter()
+            .map(|place| self.segment.voices[place.voice as usize].system)
+            .collect()
+    }
+
+    /// The system whose word order most words follow.
+    fn skeleton(&self) -> &str {
+        let skeletons: Voices = self
+            .decision
+            .chosen()
+            .map(|(_, rendition)| rendition.skeleton)
+            .collect();
+        let words = |voice| {
+            let own = self
+                .decision
+                .chosen()
+                .filter(|(_, rendition)| rendition.skeleton == voice);
+            own.map(|(_, rendition)| rendition.picks().len() as f32)
+                .sum()
+        };
+        self.segment
+            .system_name(self.segment.voices[skeletons.best_by(words).unwrap_or(0)].system)
+    }
+
+    fn warnings(&self) -> Vec<Warning> {
+        let system = |at: usize| self.segment.bundle.hypotheses[at].system.as_str();
+        let found = self
+            .segment
+            .findings
+            .iter()
+            .map(|&(code, hypothesis)| Warning::new(code, hypothesis.map(system)));
+        found
+            .chain(
+                self.decision
+                    .warnings
+                    .iter()
+                    .map(|&code| Warning::new(code, None)),
+            )
+            .collect()
+    }
+
+    fn origins(&self, spelled: &Spelled) -> Vec<WordOrigin> {
+        let origin = |(pick, bytes): (Pick, &std::ops::Range<usize>)| WordOrigin {
+            text: spelled.text[bytes.clone()].to_owned(),
+            systems: self
+                .systems_of(pick)
+                .iter()
+                .map(|system| self.segment.system_name(system).to_owned())
+                .collect(),
+        };
+        self.picks().zip(&spelled.tokens).map(origin).collect()
+    }
+
+    /// The result, and the best texts that differ from it in one part.
+    fn nbest(&self, count: usize) -> Vec<Candidate> {
+        let mut changes = vec![(0.0, 0, 0); count.min(1)];
+        for (at, part) in self.decision.parts.iter().enumerate() {
+            // A mended path may have a lower score than a runner-up that only passes beside it.
+            let loss =
+                |rank: usize| (part.renditions[0].score - part.renditions[rank].score).max(0.0);
+            changes.extend((1..part.renditions.len()).map(|rank| (loss(rank), at, rank)));
+        }
+        changes.sort_by(|one, other| one.0.total_cmp(&other.0));
+        let total: f32 = self
+            .decision
+            .chosen()
+            .map(|(_, rendition)| rendition.score)
+            .sum();
+        let candidate = |(loss, part, rank)| Candidate {
+            text: self.spell(part, rank).text,
+            score: total - loss,
+        };
+        // Different words can be spelled alike, as an opening and a closing quote are.
+        let mut seen = foldhash::HashSet::default();
+        let candidates = changes.into_iter().map(candidate);
+        candidates
+            .filter(|it| seen.insert(it.text.clone()))
+            .take(count)
+            .collect()
+    }
+
+    fn complete_report(&mut self, spelled: &Spelled) -> Report {
+        let (mut report, segment) = (std::mem::take(&mut self.report), &self.segment);
+        report.input_tokens = segment
+            .all()
+            .iter()
+            .map(|voice| segment.tokens(voice).len())
+            .sum();
+        report.output_tokens = spelled.tokens.len();
+        if let Some(vocabulary) = self.profile.vocabulary().filter(|_| self.has_lm) {
+            let words = spelled
+                .tokens
+                .iter()
+                .map(|bytes| vocabulary.form(&spelled.text[bytes.clone()]));
+            report.lm_words = spelled.tokens.len();
+            report.lm_unknown_words = words.filter(|word| word.is_unknown()).count();
+            vocabulary.count(report.lm_words, report.lm_unknown_words);
+        }
+        let system = |at| {
+            let name = segment.system_name(at).to_owned();
+            let hypotheses = segment
+                .bundle
+                .hypotheses
+                .iter()
+                .filter(|it| it.system == name)
+                .count();
+            SystemReport {
+                name,
+                hypotheses,
+                tokens: 0,
+            }
+        };
+        report.systems = (0..segment.systems.len()).map(system).collect();
+        for system in self.picks().flat_map(|pick| self.systems_of(pick).iter()) {
+            report.systems[system].tokens += 1;
+        }
+        report
+    }
+}

@@ -1,0 +1,62 @@
+//! [`VoiceSums`]: the sum of numbers over any set of voices, without a loop over its members.
+
+use super::Voices;
+
+const GROUP: usize = 4;
+
+/// For each group of four voices, the sums over its sixteen subsets. Each voice has `N` numbers.
+#[derive(Clone, Debug)]
+pub struct VoiceSums<const N: usize> {
+    groups: Vec<[[f32; N]; 1 << GROUP]>,
+}
+
+impl<const N: usize> VoiceSums<N> {
+    /// Voices from `count` on add nothing.
+    pub fn new(count: usize, numbers: impl Fn(usize) -> [f32; N]) -> Self {
+        let mut groups = vec![[[0.0; N]; 1 << GROUP]; count.div_ceil(GROUP)];
+        for voice in 0..count {
+            let (sums, bit, own) = (
+                &mut groups[voice / GROUP],
+                1 << (voice % GROUP),
+                numbers(voice),
+            );
+            for subset in 0..bit {
+                sums[bit + subset] = add(sums[subset], own);
+            }
+        }
+        Self { groups }
+    }
+
+    #[inline]
+    pub fn of(&self, voices: Voices) -> [f32; N] {
+        let (mut total, mut bits) = ([0.0; N], voices.bits());
+        for sums in &self.groups {
+            total = add(total, sums[bits as usize % (1 << GROUP)]);
+            bits >>= GROUP;
+        }
+        total
+    }
+}
+
+#[inline]
+fn add<const N: usize>(one: [f32; N], other: [f32; N]) -> [f32; N] {
+    std::array::from_fn(|at| one[at] + other[at])
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::seeded(64))]
+
+        #[test]
+        fn it_equals_the_plain_sum(members in prop::collection::vec(any::<bool>(), 0..=64)) {
+            let voices = Voices::first(members.len()).filter(|voice| members[voice]);
+            let sums = VoiceSums::new(members.len(), |voice| [1.0, voice as f32]);
+            prop_assert_eq!(sums.of(voices), [voices.len() as f32, voices.iter().sum::<usize>() as f32]);
+        }
+    }
+}

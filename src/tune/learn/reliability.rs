@@ -1,0 +1,205 @@
+//! Fits the models that give the consensus method its chances, one stage after the other.
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::Lesson;
+use super::logistic::{self, Cases, Prior};
+use crate::combine::grams::{EDGE, ORDER};
+use crate::combine::methods::consensus::{Background, Reliability, Stage, TRUST, WORDS};
+use crate::combine::weights::{rounded, values};
+use crate::combine::{Consensus, Engine, Weights};
+use crate::tune::Options;
+
+/// A word needs to be in this many segments to get a weight of its own.
+const COMMON: usize = 6;
+/// How strongly each kind of coefficient is held to its prior: one over its variance.
+const EVIDENCE_PULL: f32 = 20.0;
+const TRUST_PULL: f32 = 50.0;
+const WORD_PULL: f32 = 4.0;
+
+/// The coefficients beyond a stage's evidence, each with its index.
+#[derive(Default)]
+struct Extras<'a> {
+    systems: BTreeMap<&'a str, usize>,
+    words: BTreeMap<&'a str, usize>,
+}
+
+pub fn learn(engine: &Engine, lessons: &[Lesson], options: &Options, weights: &mut Weights) {
+    for stage in [Stage::Word]
+        .into_iter()
+        .chain((2..=ORDER).map(Stage::Gram))
+        .chain([Stage::Place])
+    {
+        let extras = if options.general {
+            Extras::default()
+        } else {
+            Extras::new(stage, lessons)
+        };
+        // A system with weights of its own is never discounted, so nor is it while they are fitted.
+        for system in extras.systems.keys() {
+            weights.systems.entry(system.to_string()).or_default();
+        }
+        let reliability = Reliability::new(weights);
+        let cases: Vec<_> = lessons
+            .par_iter()
+            .map(|lesson| cases(engine, lesson, &reliability, stage, &extras))
+            .collect();
+
+        let prior = |mean: f32, pull: f32| Prior {
+            mean: f64::from(mean),
+            pull: f64::from(pull) * options.regularisation,
+        };
+        let mut priors: Vec<_> = values(weights.table(stage.table()), stage.evidence())
+            .map(|mean| prior(mean, EVIDENCE_PULL))
+            .collect();
+        let trust = TRUST[usize::from(stage != Stage::Word)];
+        let trust_in = |system: &str| {
+            weights
+                .systems
+                .get(system)
+                .and_then(|it| it.get(trust))
+                .copied()
+                .unwrap_or(0.0)
+        };
+        // Longer n-grams share the bigrams' trust, since they hold little news about a system.
+        let learns_trust = matches!(stage, Stage::Word | Stage::Gram(2));
+        priors.extend(extras.systems.keys().map(|system| {
+            prior(
+                trust_in(system),
+                if learns_trust { TRUST_PULL } else { 1e9 },
+            )
+        }));
+        priors.extend(extras.words.keys().map(|&word| {
+            prior(
+                weights.table(WORDS).get(word).copied().unwrap_or(0.0),
+                WORD_PULL,
+            )
+        }));
+
+        let fitted: Vec<f32> = logistic::fit(&cases, &priors)
+            .into_iter()
+            .map(|it| rounded(it as f32))
+            .collect();
+        let table = stage
+            .evidence()
+            .iter()
+            .map(|name| name.to_string())
+            .zip(fitted.iter().copied());
+        weights
+            .tables
+            .insert(stage.table().to_owned(), table.collect());
+        for (system, at) in extras.systems.into_iter().filter(|_| learns_trust) {
+            weights.set_for_system(system, trust, fitted[at]);
+        }
+        for (word, at) in extras
+            .words
+            .into_iter()
+            .filter(|&(_, at)| fitted[at].abs() >= 0.05)
+        {
+            weights
+                .tables
+                .entry(WORDS.to_owned())
+                .or_default()
+                .insert(word.to_owned(), fitted[at]);
+        }
+    }
+}
+
+impl<'a> Extras<'a> {
+    fn new(stage: Stage, lessons: &'a [Lesson]) -> Self {
+        let mut extras = Self::default();
+        for segment in lessons
+            .iter()
+            .map(|lesson| &lesson.segment)
+            .filter(|_| stage != Stage::Place)
+        {
+            extras.systems.extend(
+                segment
+                    .voices
+                    .iter()
+                    .map(|voice| (segment.system_name(voice.system), 0)),
+            );
+            if stage == Stage::Word {
+                let mut words: Vec<_> = segment
+                    .all()
+                    .iter()
+                    .flat_map(|voice| segment.tokens(voice))
+                    .map(|it| it.word)
+                    .collect();
+                words.sort_unstable();
+                words.dedup();
+                words.into_iter().for_each(|word| {
+                    *extras.words.entry(segment.words.folded(word)).or_default() += 1
+                });
+            }
+        }
+        extras.words.retain(|_, segments| *segments >= COMMON);
+        let indices = extras.systems.values_mut().chain(extras.words.values_mut());
+        indices
+            .zip(stage.evidence().len()..)
+            .for_each(|(index, at)| *index = at);
+        extras
+    }
+}
+
+fn cases(
+    engine: &Engine,
+    lesson: &Lesson,
+    reliability: &Reliability,
+    stage: Stage,
+    extras: &Extras,
+) -> Cases {
+    let (segment, mut cases) = (&lesson.segment, Cases::default());
+    let job = engine.job(segment);
+    let Ok((lattices, studies)) = Consensus::default().survey(job, reliability) else {
+        return cases;
+    };
+    let background = Background::new(job, reliability);
+    let systems = segment.systems_of(segment.all()).len() as f32;
+    for (lattice, study) in lattices.iter().zip(&studies) {
+        let (grams, network) = (&lattice.grams, &lattice.networks[0]);
+        for (id, gram) in (0..).zip(grams.all()).skip(EDGE as usize + 1) {
+            let trust = gram
+                .voices
+                .iter()
+                .map(|voice| &segment.voices[voice])
+                .filter_map(|voice| {
+                    Some((
+                        *extras.systems.get(segment.system_name(voice.system))?,
+                        voice.weight * systems,
+                    ))
+                });
+            let truth = || f32::from(lesson.has(grams, id));
+            if stage == Stage::Word && gram.order == 1 {
+                let own = extras
+                    .words
+                    .get(segment.words.folded(gram.word))
+                    .map(|&at| (at, 1.0));
+                cases.push(
+                    &study.word_evidence(&background, grams, id),
+                    trust.chain(own),
+                    truth(),
+                );
+            } else if stage == Stage::Gram(gram.order.into()) {
+                cases.push(&study.gram_evidence(grams, gram), trust, truth());
+            }
+        }
+        for arc in network.arcs.iter().filter(|_| stage == Stage::Place) {
+            let credits = arc.voices.iter().map(|voice| {
+                lesson.credit(
+                    lattice
+                        .piece
+                        .place(voice, network.position(arc.slot, voice)),
+                )
+            });
+            cases.push(
+                &study.place_evidence(grams, network, arc),
+                [],
+                credits.sum::<f32>() / arc.voices.len() as f32,
+            );
+        }
+    }
+    cases
+}

@@ -1,0 +1,196 @@
+//! Weights from a development set.
+//!
+//! First, what can be counted is `learn`ed straight from the references. Then the set is decoded
+//! again and again: the runners-up collect in a `pool`, and an `optimise`r moves the weights of the
+//! features so that the pool's best candidates score higher by the [`Objective`]. The whole is
+//! repeated on parts of the set, so that the [`Report`] rests on segments that were not tuned on.
+
+mod learn;
+mod objective;
+mod optimise;
+mod parameters;
+mod pool;
+mod report;
+mod sample;
+#[cfg(test)]
+mod tests;
+
+use rayon::prelude::*;
+
+pub use objective::Objective;
+pub use optimise::Optimiser;
+use parameters::Parameters;
+use pool::Pool;
+pub use report::Report;
+use sample::Sample;
+
+use crate::bundle::{Bundle, Language, Rejection};
+use crate::combine::{self, Engine, Weights, Wishes};
+use crate::lm::Queries;
+
+/// Neighbouring segments share a document and its words, so they stay in one fold.
+const BLOCK: usize = 20;
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub objective: Objective,
+    pub optimiser: Optimiser,
+    /// How often the set is decoded and the weights are optimised.
+    pub rounds: usize,
+    /// The runners-up of each sentence in each round.
+    pub candidates: usize,
+    /// How strongly weights are held near those that tuning starts from; 1 suits most sets.
+    pub regularisation: f64,
+    /// The parts for cross-validation; below 2 there is none.
+    pub folds: usize,
+    pub seed: u64,
+    /// Learn nothing about particular systems, words and marks, so that the weights suit any.
+    pub general: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            objective: Objective::default(),
+            optimiser: Optimiser::Expected,
+            rounds: 4,
+            candidates: 24,
+            regularisation: 1.0,
+            folds: 4,
+            seed: 12345,
+            general: false,
+        }
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    #[error(transparent)]
+    Weights(#[from] combine::Error),
+    #[error(transparent)]
+    Rejected(#[from] Rejection),
+}
+
+/// Tunes the method of an engine, starting from its weights. It uses the current rayon pool.
+pub struct Tuner<'a> {
+    pub engine: &'a Engine,
+    pub options: Options,
+    /// Gives the scores of the engine's remote model, if it has one.
+    pub fetch: &'a (dyn Fn(&Queries) -> Option<Vec<f32>> + Sync),
+    /// Is told the share of the work that has just been done.
+    pub progress: &'a (dyn Fn(f64) + Sync),
+}
+
+impl Tuner<'_> {
+    /// `bundles` are not empty, and each has a reference. The result does not depend on the threads.
+    pub fn run(&self, bundles: Vec<Bundle>) -> Result<(Weights, Report), Error> {
+        let lang = bundles
+            .first()
+            .and_then(|bundle| bundle.lang.as_deref())
+            .map(Language::new);
+        let builder = self.engine.to_builder();
+        let start = builder.prior_for(&lang)?;
+        let samples = Sample::all(bundles, &self.options.objective);
+        let folds = Some(self.options.folds.min(samples.len()))
+            .filter(|&folds| folds >= 2)
+            .unwrap_or(0);
+        let block = (samples.len() / (2 * folds).max(1)).clamp(1, BLOCK);
+        let fold_of = |at: usize| at / block % folds;
+        let share = 1.0 / ((folds + 1) * (self.options.rounds + 1)) as f64;
+
+        let fit_without = |fold: usize| {
+            let kept = samples
+                .iter()
+                .enumerate()
+                .filter(|(at, _)| fold == folds || fold_of(*at) != fold);
+            self.fit(
+                &start,
+                &kept.map(|(_, sample)| sample).collect::<Vec<_>>(),
+                share,
+            )
+        };
+        let mut fitted = (0..=folds)
+            .into_par_iter()
+            .map(fit_without)
+            .collect::<Result<Vec<_>, _>>()?;
+        let weights = fitted.pop().expect("the last is fitted on all");
+
+        let texts = |engine_for: &(dyn Fn(usize) -> usize + Sync), weights: &[Weights]| {
+            let engines = weights
+                .iter()
+                .map(|it| self.engine_with(it))
+                .collect::<Result<Vec<_>, _>>()?;
+            let text = |(at, sample): (usize, &Sample)| {
+                Ok(self
+                    .decide(&engines[engine_for(at)], sample, Wishes::default())?
+                    .spell(0, 0)
+                    .text)
+            };
+            samples
+                .par_iter()
+                .enumerate()
+                .map(text)
+                .collect::<Result<Vec<String>, Error>>()
+        };
+        let before = texts(&|_| 0, &[builder.weights_for(&lang)?])?;
+        let after = texts(&|_| 0, std::slice::from_ref(&weights))?;
+        let held_out = (folds > 0).then(|| texts(&fold_of, &fitted)).transpose()?;
+        Ok((
+            weights,
+            Report::new(&samples, &self.options.objective, before, after, held_out),
+        ))
+    }
+
+    fn fit(&self, start: &Weights, samples: &[&Sample], share: f64) -> Result<Weights, Error> {
+        let mut weights = start.clone();
+        learn::learn(self.engine, samples, &self.options, &mut weights)?;
+        (self.progress)(share);
+
+        let method = self.engine.to_builder().method;
+        let parameters = Parameters::new(method.schema(), samples, self.options.general);
+        let options = Options {
+            regularisation: self.options.regularisation * method.firmness(),
+            ..self.options.clone()
+        };
+        let prior = parameters.read(&weights);
+        let mut pool = Pool::new(samples, &self.options.objective);
+        let mut random = fastrand::Rng::with_seed(self.options.seed);
+        let wishes = Wishes {
+            alternatives: self.options.candidates,
+            features: true,
+            explanation: false,
+        };
+        for _ in 0..self.options.rounds {
+            let engine = self.engine_with(&weights)?;
+            pool.grow(&parameters, |sample| self.decide(&engine, sample, wishes))?;
+            let better = optimise::improve(
+                &pool,
+                &prior,
+                parameters.read(&weights),
+                &options,
+                &mut random,
+            );
+            parameters.write(&better, &mut weights);
+            (self.progress)(share);
+        }
+        Ok(weights)
+    }
+
+    fn engine_with(&self, weights: &Weights) -> Result<Engine, combine::Error> {
+        self.engine
+            .to_builder()
+            .only_weights(weights.clone())
+            .build()
+    }
+
+    fn decide(
+        &self,
+        engine: &Engine,
+        sample: &Sample,
+        wishes: Wishes,
+    ) -> Result<combine::Verdict, Rejection> {
+        engine.decide(sample.bundle.clone(), wishes, &mut |queries| {
+            (self.fetch)(queries)
+        })
+    }
+}
