@@ -1,0 +1,361 @@
+//! [`ExactlyOnce`]: answers and the offsets behind them are committed in one Kafka transaction.
+//!
+//! Answers are retired only after their transaction commits. An abort lines them up again, and a
+//! commit carries the consumer's group generation, so the broker refuses one from a former member.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rdkafka::TopicPartitionList;
+use rdkafka::consumer::{Consumer, ConsumerGroupMetadata};
+use rdkafka::error::{KafkaError, KafkaResult, RDKafkaErrorCode as Code};
+use rdkafka::producer::{Producer, ThreadedProducer};
+
+use super::ledger::Checkpoint;
+use super::outbox::Outbox;
+use super::writer::Mailbox;
+use super::{Guarantee, offset_list};
+use crate::telemetry::Pulse;
+use crate::worker::error::{Error, Result};
+use crate::worker::intake::{Member, Membership};
+use crate::worker::kafka::Cluster;
+use crate::worker::lifecycle::{Phase, Shared};
+use crate::worker::window::Load;
+
+/// Blocking calls are made in slices of this length, with a beat between them.
+const SLICE: Duration = Duration::from_secs(1);
+/// A new cluster creates its transaction log on first use.
+const START_TIMEOUT: Duration = Duration::from_secs(60);
+
+pub struct ExactlyOnce {
+    shared: Arc<Shared>,
+    member: Arc<Member>,
+    cluster: Arc<Cluster>,
+    pulse: Arc<Pulse>,
+    timeout: Duration,
+    /// While there is none, the ledger holds no acknowledged answer.
+    open: Option<Transaction>,
+    /// The group's offset of each partition, as last read or written here.
+    expected: BTreeMap<i32, Expected>,
+}
+
+struct Transaction {
+    began: Instant,
+    load: Load,
+}
+
+struct Expected {
+    offset: Option<i64>,
+    /// Set by a rebalance or an abort, after which the offset may have moved without us.
+    in_doubt: bool,
+}
+
+impl ExactlyOnce {
+    pub fn start(
+        shared: Arc<Shared>,
+        member: Arc<Member>,
+        cluster: Arc<Cluster>,
+        pulse: Arc<Pulse>,
+        outbox: &Outbox,
+    ) -> Result<Self> {
+        let timeout = shared.settings.transaction_timeout();
+        let this = Self {
+            shared,
+            member,
+            cluster,
+            pulse,
+            timeout,
+            open: None,
+            expected: BTreeMap::new(),
+        };
+        this.pulse.rest();
+        outbox
+            .producer()
+            .init_transactions(START_TIMEOUT)
+            .map_err(Error::during("start transactions"))?;
+        Ok(this)
+    }
+
+    fn begin(&mut self, outbox: &mut Outbox) -> Result<()> {
+        // Retires only what needs no write, since nothing is acknowledged.
+        let has_answers = outbox.ledger.next_waiting().is_some();
+        outbox.retire();
+        if !outbox.is_resting() && (has_answers || !outbox.ledger.checkpoints().is_empty()) {
+            outbox
+                .producer()
+                .begin_transaction()
+                .map_err(|error| fatal(outbox, error))?;
+            self.open = Some(Transaction {
+                began: Instant::now(),
+                load: outbox.send(),
+            });
+        }
+        Ok(())
+    }
+
+    /// Call when every write is acknowledged. The transaction stays open if the group's offsets
+    /// cannot be read just now.
+    fn commit(&mut self, outbox: &mut Outbox) -> Result<()> {
+        let started = Instant::now();
+        let checkpoints = outbox.ledger.checkpoints();
+        match self.was_overtaken(outbox, &checkpoints) {
+            Ok(false) => {}
+            Ok(true) => return self.abort(outbox, "some of its records are committed already"),
+            Err(error) => {
+                tracing::debug!(%error, "the commit waits for the group's offsets");
+                return Ok(());
+            }
+        }
+        // In this order: a generation read before the check cannot be one from after a rejoin.
+        let generation = self.member.group_metadata();
+        let Some(generation) = generation.filter(|_| !Membership::has_moved_on(&self.member))
+        else {
+            self.abort(outbox, "the consumer has lost partitions")?;
+            outbox.rest();
+            return Ok(());
+        };
+        let offsets = offset_list(&self.shared.settings.topics.input, &checkpoints);
+        let (producer, generation) = (outbox.producer(), Arc::new(generation));
+        let outcome = self
+            .persist(|| self.add_offsets(producer, offsets.clone(), generation.clone()))
+            .and_then(|()| self.persist(|| producer.commit_transaction(SLICE)));
+        match outcome {
+            Ok(()) => {
+                self.open = None;
+                outbox.retire();
+                outbox.ledger.committed(&checkpoints);
+                for Checkpoint {
+                    partition,
+                    next_offset,
+                    ..
+                } in checkpoints
+                {
+                    self.expected.insert(
+                        partition,
+                        Expected {
+                            offset: Some(next_offset),
+                            in_doubt: false,
+                        },
+                    );
+                }
+                self.shared.metrics.commit(true, started.elapsed());
+                Ok(())
+            }
+            Err(KafkaError::Transaction(error)) if error.txn_requires_abort() => {
+                self.abort(outbox, &error.to_string())?;
+                outbox.rest();
+                if is_forbidden(error.code()) {
+                    Err(Error::during("commit a transaction")(error))
+                } else {
+                    Ok(())
+                }
+            }
+            Err(error) => self.recover(outbox, error),
+        }
+    }
+
+    /// librdkafka ignores this call's timeout, and never returns from it if it has meanwhile dropped
+    /// the broker that it knew as the group's coordinator. So the call gets a thread of its own,
+    /// which is left behind with its producer once the transaction has expired.
+    fn add_offsets(
+        &self,
+        producer: &ThreadedProducer<Mailbox>,
+        offsets: TopicPartitionList,
+        generation: Arc<ConsumerGroupMetadata>,
+    ) -> KafkaResult<()> {
+        let (producer, (reply, replies)) = (producer.clone(), crossbeam_channel::bounded(1));
+        thread::spawn(move || {
+            reply.send(producer.send_offsets_to_transaction(&offsets, &generation, SLICE))
+        });
+        replies
+            .recv_timeout(self.time_left().max(SLICE))
+            .unwrap_or(Err(KafkaError::Global(Code::OperationTimedOut)))
+    }
+
+    /// Until the broker may abort the open transaction.
+    fn time_left(&self) -> Duration {
+        let age = self.open.as_ref().map(|open| open.began.elapsed());
+        self.timeout.saturating_sub(age.unwrap_or_default())
+    }
+
+    /// Finds offsets that moved without us: through a commit whose outcome we never learned, or
+    /// through another worker, when librdkafka failed to tell us that we had lost the partition.
+    fn was_overtaken(&mut self, outbox: &mut Outbox, checkpoints: &[Checkpoint]) -> Result<bool> {
+        let mut partitions: Vec<i32> = checkpoints.iter().map(|it| it.partition).collect();
+        partitions.retain(|partition| self.expected.get(partition).is_none_or(|it| it.in_doubt));
+        if partitions.is_empty() {
+            return Ok(false);
+        }
+        let committed =
+            self.cluster
+                .committed(&self.shared.settings.topics.input, &partitions, SLICE)?;
+        let mut overtaken = false;
+        for partition in partitions {
+            let offset = committed.get(&partition).copied();
+            // A first reading proves nothing: it may be left from a topic that was since made anew.
+            let before = self.expected.insert(
+                partition,
+                Expected {
+                    offset,
+                    in_doubt: false,
+                },
+            );
+            if let (Some(before), Some(now)) = (before, offset)
+                && before.offset != offset
+            {
+                outbox.ledger.skip_to(partition, now);
+                overtaken = true;
+            }
+        }
+        Ok(overtaken)
+    }
+
+    fn abort(&mut self, outbox: &mut Outbox, reason: &str) -> Result<()> {
+        tracing::warn!(reason, "aborting a transaction; its work will be repeated");
+        let started = Instant::now();
+        if let Err(error) = self.persist(|| outbox.producer().abort_transaction(SLICE)) {
+            return self.recover(outbox, error);
+        }
+        self.shared.metrics.commit(false, started.elapsed());
+        if !outbox.wait_until_quiet(Instant::now() + self.timeout) {
+            return Err(Error::during("abort a transaction")(
+                "some writes were never reported on",
+            ));
+        }
+        outbox.ledger.rewind();
+        self.open = None;
+        self.rebalanced(&[]);
+        outbox.review_failures()
+    }
+
+    /// The producer has failed for good. If the transaction outlived its timeout, as it does in a
+    /// long stall or outage, then the broker fenced it for that reason, and a new one can go on.
+    fn recover(&mut self, outbox: &mut Outbox, error: KafkaError) -> Result<()> {
+        let stopping =
+            self.shared.phase() == Phase::Closing || self.member.client().fatal_error().is_some();
+        if !self.time_left().is_zero() || stopping {
+            return Err(fatal(outbox, error));
+        }
+        tracing::warn!(%error, "a transaction timed out; its work will be repeated by a new producer");
+        let started = Instant::now();
+        outbox.reconnect()?;
+        self.open = None;
+        self.rebalanced(&[]);
+        self.persist(|| outbox.producer().init_transactions(SLICE))
+            .map_err(|error| fatal(outbox, error))?;
+        self.shared.metrics.commit(false, started.elapsed());
+        Ok(())
+    }
+
+    /// Repeats a call for as long as it may be repeated. An absent broker is waited for.
+    fn persist(&self, call: impl Fn() -> KafkaResult<()>) -> KafkaResult<()> {
+        loop {
+            self.pulse.beat();
+            match call() {
+                Err(error) if is_retriable(&error) && self.shared.phase() != Phase::Closing => {
+                    tracing::debug!(%error, "repeating a transaction call");
+                    thread::sleep(Duration::from_millis(20));
+                }
+                outcome => return outcome,
+            }
+        }
+    }
+
+    /// Ends the open transaction if its writes allow it.
+    fn conclude(&mut self, outbox: &mut Outbox) -> Result<()> {
+        if outbox.has_failures() {
+            self.abort(outbox, "a write failed")
+        } else if outbox.is_quiet() {
+            await_idle(outbox);
+            self.commit(outbox)
+        } else {
+            Ok(())
+        }
+    }
+}
+
+impl Guarantee for ExactlyOnce {
+    fn advance(&mut self, outbox: &mut Outbox) -> Result<()> {
+        outbox.read_reports();
+        if let Some(open) = &mut self.open {
+            let settings = &self.shared.settings;
+            // Records hold their room in the window until the commit, so leave half for decoding.
+            let is_due = open.began.elapsed() >= settings.commit_interval
+                || open.load.reaches(settings.max_in_flight.divided_by(2));
+            if is_due || outbox.has_failures() {
+                self.conclude(outbox)?;
+            } else {
+                open.load += outbox.send();
+            }
+        }
+        if self.open.is_none() {
+            self.begin(outbox)
+        } else {
+            Ok(())
+        }
+    }
+
+    fn settle(&mut self, outbox: &mut Outbox, deadline: Instant) -> Result<bool> {
+        while self.open.is_some() && Instant::now() < deadline {
+            outbox.wait_until_quiet(deadline.min(Instant::now() + Duration::from_millis(20)));
+            self.conclude(outbox)?;
+        }
+        Ok(self.open.is_none() && outbox.ledger.checkpoints().is_empty())
+    }
+
+    fn abandon(&mut self, outbox: &mut Outbox) -> Result<()> {
+        if self.open.is_some() {
+            self.abort(outbox, "its partitions are being given up")
+        } else {
+            Ok(())
+        }
+    }
+
+    fn rebalanced(&mut self, moved: &[i32]) {
+        self.expected
+            .retain(|partition, _| !moved.contains(partition));
+        self.expected
+            .values_mut()
+            .for_each(|expected| expected.in_doubt = true);
+    }
+}
+
+/// The producer lets go of a record just after reporting it. A commit that comes between the two
+/// flushes, and a flush takes 100 ms however little is left.
+fn await_idle(outbox: &Outbox) {
+    let deadline = Instant::now() + Duration::from_millis(20);
+    while outbox.producer().in_flight_count() > 0 && Instant::now() < deadline {
+        thread::sleep(Duration::from_micros(100));
+    }
+}
+
+fn is_retriable(error: &KafkaError) -> bool {
+    match error {
+        KafkaError::Transaction(error) => error.is_retriable(),
+        KafkaError::Flush(code) => *code == Code::OperationTimedOut,
+        _ => false,
+    }
+}
+
+/// librdkafka calls these abortable, but every later transaction would meet them too.
+fn is_forbidden(code: Code) -> bool {
+    matches!(
+        code,
+        Code::GroupAuthorizationFailed | Code::TopicAuthorizationFailed
+    )
+}
+
+fn fatal(outbox: &Outbox, error: KafkaError) -> Error {
+    match outbox.producer().client().fatal_error() {
+        Some((Code::Fenced | Code::ProducerFenced | Code::InvalidProducerEpoch, cause)) => {
+            Error::Fenced(cause)
+        }
+        Some((_, cause)) => Error::Kafka {
+            action: "go on with transactions",
+            cause,
+        },
+        None => Error::during("go on with transactions")(error),
+    }
+}

@@ -1,0 +1,270 @@
+//! The [`Outbox`] sends what the ledger lines up, and deals with writes that fail.
+//!
+//! A broker refuses a whole batch as too large without saying what would fit. So the bytes on their
+//! way are kept under an *allowance*, which is halved whenever several answers are refused together.
+//! An answer over the allowance travels alone, and only one refused alone becomes a dead letter.
+
+use std::mem;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use crossbeam_channel::Receiver;
+use rdkafka::ClientConfig;
+use rdkafka::error::RDKafkaErrorCode as Code;
+use rdkafka::producer::ThreadedProducer;
+
+use super::ledger::{Fate, Ledger, Ticket};
+use super::writer::{Destination, Mailbox, Writer};
+use crate::worker::answer::Answer;
+use crate::worker::error::{Error, Result};
+use crate::worker::kafka::Cluster;
+use crate::worker::lifecycle::Shared;
+use crate::worker::window::Load;
+
+/// Just under the limit of a broker with default settings.
+const FIRST_ALLOWANCE: usize = 1_000_000;
+/// At most what Kafka's format adds to a record in a batch.
+const FRAMING: usize = 32;
+const RETRY_PAUSE: Duration = Duration::from_millis(100);
+
+pub struct Outbox {
+    pub ledger: Ledger<Answer>,
+    shared: Arc<Shared>,
+    config: ClientConfig,
+    writer: Writer,
+    results: Destination,
+    dead_letters: Destination,
+    /// Written, with no report yet.
+    unreported: Load,
+    allowance: usize,
+    /// The producer would call a larger answer "queue full" for ever.
+    queue_bytes: usize,
+    failures: Vec<(Ticket, Code)>,
+    resume_at: Instant,
+}
+
+impl Outbox {
+    pub fn connect(shared: Arc<Shared>, cluster: &Cluster) -> Result<Self> {
+        let settings = &shared.settings;
+        let destination = |topic: &String| {
+            Ok::<_, Error>(Destination {
+                partitions: cluster.partitions_to_write(topic)?,
+                topic: topic.clone(),
+            })
+        };
+        let config = settings.producer_config();
+        let queue_kilobytes = config
+            .get("queue.buffering.max.kbytes")
+            .and_then(|it| it.parse().ok());
+        Ok(Self {
+            ledger: Ledger::new(),
+            results: destination(&settings.topics.output)?,
+            dead_letters: destination(&settings.topics.dead_letter)?,
+            writer: Writer::connect(&settings.connection, &config)?,
+            unreported: Load::default(),
+            allowance: FIRST_ALLOWANCE,
+            queue_bytes: queue_kilobytes.map_or(usize::MAX, |kilobytes: usize| kilobytes * 1024),
+            failures: Vec::new(),
+            resume_at: Instant::now(),
+            config,
+            shared,
+        })
+    }
+
+    pub fn producer(&self) -> &ThreadedProducer<Mailbox> {
+        &self.writer.producer
+    }
+
+    pub fn doorbell(&self) -> &Receiver<()> {
+        &self.writer.doorbell
+    }
+
+    /// Whether every write has been reported on.
+    pub fn is_quiet(&self) -> bool {
+        self.unreported.records == 0
+    }
+
+    pub fn has_failures(&self) -> bool {
+        !self.failures.is_empty()
+    }
+
+    /// Whether the pause after a failure is still running.
+    pub fn is_resting(&self) -> bool {
+        Instant::now() < self.resume_at
+    }
+
+    /// Hands the producer as much as it and the allowance take, and returns the load of those records.
+    pub fn send(&mut self) -> Load {
+        let mut sent = Load::default();
+        if self.is_resting() {
+            return sent;
+        }
+        while self.failures.is_empty()
+            && let Some((ticket, answer)) = self.ledger.next_waiting()
+        {
+            let load = wire_load(answer);
+            if self.unreported.records > 0 && self.unreported.bytes + load.bytes > self.allowance {
+                break;
+            }
+            let to = if answer.is_dead_letter() {
+                &self.dead_letters
+            } else {
+                &self.results
+            };
+            match self.writer.write(ticket, answer, to) {
+                Ok(()) => {
+                    sent += answer.load;
+                    self.unreported += load;
+                    self.ledger.sent(ticket);
+                }
+                Err(Code::QueueFull) if answer.value.len() <= self.queue_bytes => break,
+                // Refused on the spot, so the smaller answer can take its place at once.
+                Err(code @ (Code::MessageSizeTooLarge | Code::QueueFull)) => {
+                    if !answer.shrink(
+                        &self.shared.settings.topics.input,
+                        Code::MessageSizeTooLarge,
+                    ) {
+                        self.failures.push((ticket, code));
+                    }
+                }
+                Err(code) => self.failures.push((ticket, code)),
+            }
+        }
+        sent
+    }
+
+    /// Enters the reports that have come into the ledger.
+    pub fn read_reports(&mut self) {
+        for (ticket, outcome) in self.writer.take_reports() {
+            self.unreported -= wire_load(self.ledger.item(ticket));
+            match outcome {
+                Ok(()) => self.ledger.acknowledged(ticket),
+                Err(code) => {
+                    self.ledger.failed(ticket);
+                    self.failures.push((ticket, code));
+                }
+            }
+        }
+    }
+
+    /// Reads reports until none is outstanding, and says whether it came to that by the deadline.
+    pub fn wait_until_quiet(&mut self, deadline: Instant) -> bool {
+        self.read_reports();
+        while !self.is_quiet() && self.writer.doorbell.recv_deadline(deadline).is_ok() {
+            self.read_reports();
+        }
+        self.is_quiet()
+    }
+
+    /// Decides on each failed write: try again, write something smaller, or stop. Call when quiet.
+    pub fn review_failures(&mut self) -> Result<()> {
+        let failures = mem::take(&mut self.failures);
+        let (too_large, others): (Vec<_>, Vec<_>) = failures.into_iter().partition(|(_, code)| {
+            matches!(
+                code,
+                Code::MessageSizeTooLarge | Code::MessageBatchTooLarge | Code::QueueFull
+            )
+        });
+        if let [(ticket, code)] = too_large[..] {
+            self.shrink(ticket, code)?;
+        } else if !too_large.is_empty() {
+            let refused = too_large
+                .iter()
+                .map(|&(ticket, _)| wire_load(self.ledger.item(ticket)).bytes);
+            self.allowance = self.allowance.min(refused.sum()) / 2;
+            tracing::warn!(
+                bytes = self.allowance,
+                "a batch was too large for its topic; writing less at a time"
+            );
+        }
+        for &(ticket, code) in &others {
+            match code {
+                Code::InvalidRecord => self.shrink(ticket, code)?,
+                _ if is_permanent(code) => return Err(self.unwritable(ticket, code)),
+                _ => {}
+            }
+        }
+        let is_cause = |code| !matches!(code, Code::PurgeQueue | Code::PurgeInflight | Code::State);
+        if let Some((_, cause)) = others.iter().find(|(_, code)| is_cause(*code)) {
+            tracing::warn!(records = others.len(), %cause, "writes failed, and will be repeated");
+            self.rest();
+        }
+        Ok(())
+    }
+
+    /// Sends nothing for a moment, so that a lasting fault is not met in a tight loop.
+    pub fn rest(&mut self) {
+        self.resume_at = Instant::now() + RETRY_PAUSE;
+    }
+
+    fn shrink(&mut self, ticket: Ticket, cause: Code) -> Result<()> {
+        let shrunk = self
+            .ledger
+            .item(ticket)
+            .shrink(&self.shared.settings.topics.input, cause);
+        if shrunk {
+            Ok(())
+        } else {
+            Err(self.unwritable(ticket, cause))
+        }
+    }
+
+    fn unwritable(&mut self, ticket: Ticket, cause: Code) -> Error {
+        let answer = self.ledger.item(ticket);
+        let to = if answer.is_dead_letter() {
+            &self.dead_letters
+        } else {
+            &self.results
+        };
+        Error::Unwritable {
+            origin: answer.record.origin,
+            topic: to.topic.clone(),
+            cause,
+        }
+    }
+
+    /// Counts the acknowledged answers at the front as done, and frees their room in the window.
+    pub fn retire(&mut self) {
+        let (metrics, mut freed) = (&self.shared.metrics, Load::default());
+        self.ledger.retire(|answer, fate| {
+            freed += answer.load;
+            match fate {
+                Fate::Delivered => metrics.delivered(&answer),
+                Fate::Discarded => metrics.discarded.inc(),
+            }
+        });
+        self.shared.window.release(freed);
+    }
+
+    /// Replaces a producer that has failed for good, and lines up all it was given again.
+    pub fn reconnect(&mut self) -> Result<()> {
+        self.ledger.rewind();
+        self.writer = Writer::connect(&self.shared.settings.connection, &self.config)?;
+        self.unreported = Load::default();
+        self.failures.clear();
+        Ok(())
+    }
+}
+
+fn wire_load(answer: &Answer) -> Load {
+    Load::of_record(answer.value.len() + answer.record.envelope_bytes() + FRAMING)
+}
+
+/// Whether an operator must act before the write can succeed.
+fn is_permanent(code: Code) -> bool {
+    matches!(
+        code,
+        Code::TopicAuthorizationFailed
+            | Code::ClusterAuthorizationFailed
+            | Code::UnknownTopic
+            | Code::UnknownPartition
+            | Code::UnknownTopicOrPartition
+            | Code::InvalidTopic
+            | Code::InvalidRequiredAcks
+            | Code::InvalidTimestamp
+            | Code::PolicyViolation
+            | Code::UnsupportedVersion
+            | Code::UnsupportedCompressionType
+            | Code::UnsupportedForMessageFormat
+    )
+}

@@ -1,0 +1,113 @@
+//! The [`Writer`]: a producer whose delivery reports are gathered for the delivery thread.
+
+use std::mem;
+use std::sync::Mutex;
+
+use crossbeam_channel::{Receiver, Sender};
+use rdkafka::ClientConfig;
+use rdkafka::client::ClientContext;
+use rdkafka::config::RDKafkaLogLevel;
+use rdkafka::error::{KafkaError, RDKafkaErrorCode as Code};
+use rdkafka::producer::{BaseRecord, DeliveryResult, Producer, ProducerContext, ThreadedProducer};
+
+use super::ledger::Ticket;
+use crate::worker::answer::Answer;
+use crate::worker::error::Result;
+use crate::worker::kafka::{Connection, Diagnostics, is_confirmed};
+
+/// What became of one write.
+pub type Report = (Ticket, Result<(), Code>);
+
+/// A topic to write to.
+pub struct Destination {
+    pub topic: String,
+    pub partitions: i32,
+}
+
+pub struct Writer {
+    /// Threaded, because aborting a transaction waits for reports without polling for them.
+    pub producer: ThreadedProducer<Mailbox>,
+    /// Ready when there may be reports.
+    pub doorbell: Receiver<()>,
+}
+
+impl Writer {
+    pub fn connect(connection: &Connection, config: &ClientConfig) -> Result<Self> {
+        let (ring, doorbell) = crossbeam_channel::bounded(1);
+        let mailbox = Mailbox {
+            diagnostics: connection.diagnostics(),
+            reports: Mutex::default(),
+            ring,
+        };
+        Ok(Self {
+            producer: connection.create(config, mailbox)?,
+            doorbell,
+        })
+    }
+
+    /// Queues an answer under its record's key and headers. Never blocks.
+    pub fn write(&self, ticket: Ticket, answer: &Answer, to: &Destination) -> Result<(), Code> {
+        let input = &answer.record;
+        let record = BaseRecord::<[u8], [u8], _> {
+            topic: &to.topic,
+            // With no key the producer would scatter a partition's answers, and so lose their order.
+            partition: input
+                .key
+                .is_none()
+                .then(|| input.origin.partition % to.partitions),
+            payload: Some(&answer.value),
+            key: input.key.as_deref(),
+            timestamp: None,
+            headers: input.headers.clone(),
+            delivery_opaque: ticket,
+        };
+        self.producer
+            .send(record)
+            .map_err(|(error, _)| code(&error))
+    }
+
+    pub fn take_reports(&self) -> Vec<Report> {
+        let _ = self.doorbell.try_recv();
+        mem::take(&mut self.producer.context().reports.lock().unwrap())
+    }
+}
+
+/// The producer's context. Its methods run on the producer's polling thread.
+pub struct Mailbox {
+    diagnostics: Diagnostics,
+    reports: Mutex<Vec<Report>>,
+    ring: Sender<()>,
+}
+
+impl ClientContext for Mailbox {
+    fn log(&self, level: RDKafkaLogLevel, facility: &str, message: &str) {
+        self.diagnostics.log(level, facility, message);
+    }
+
+    fn error(&self, error: KafkaError, reason: &str) {
+        self.diagnostics.error(error, reason);
+    }
+}
+
+impl ProducerContext for Mailbox {
+    type DeliveryOpaque = Ticket;
+
+    fn delivery(&self, result: &DeliveryResult<'_>, ticket: Ticket) {
+        let outcome = match result {
+            Ok(message) if is_confirmed(message) => Ok(()),
+            Ok(_) => Err(Code::OutOfOrderSequenceNumber),
+            Err((error, _)) => Err(code(error)),
+        };
+        let mut reports = self.reports.lock().unwrap();
+        reports.push((ticket, outcome));
+        let is_first = reports.len() == 1;
+        drop(reports);
+        if is_first {
+            let _already_ringing = self.ring.try_send(());
+        }
+    }
+}
+
+fn code(error: &KafkaError) -> Code {
+    error.rdkafka_error_code().unwrap_or(Code::Unknown)
+}

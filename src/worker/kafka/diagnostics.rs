@@ -1,0 +1,156 @@
+//! librdkafka's logs and errors, passed on to ours with secrets removed.
+
+use std::collections::HashMap;
+use std::sync::Mutex;
+use std::time::{Duration, Instant};
+
+use rdkafka::client::ClientContext;
+use rdkafka::config::RDKafkaLogLevel;
+use rdkafka::consumer::ConsumerContext;
+use rdkafka::error::{KafkaError, RDKafkaErrorCode as Code};
+use rdkafka::producer::{DeliveryResult, ProducerContext};
+
+/// In an outage every attempt to connect fails, many times a second.
+const WARNING_INTERVAL: Duration = Duration::from_secs(10);
+
+/// A client's context. Calls fail with a bare code such as "timed out"; the cause arrives here.
+pub struct Diagnostics {
+    secrets: Vec<String>,
+    latest: Mutex<Option<Trouble>>,
+    /// When each kind of trouble was last logged as a warning.
+    warned: Mutex<HashMap<String, Instant>>,
+}
+
+/// An error that a client met in the background.
+#[derive(Clone)]
+pub struct Trouble {
+    pub code: Code,
+    pub cause: String,
+}
+
+impl Trouble {
+    /// The cause, with the likely reason if a broker took the connection and then dropped it.
+    pub fn with_advice(self) -> String {
+        if self.code == Code::BrokerTransportFailure && !self.cause.contains("in state CONNECT") {
+            self.cause + "; does security.protocol match the broker's listener?"
+        } else {
+            self.cause
+        }
+    }
+}
+
+impl Diagnostics {
+    pub(super) fn new(mut secrets: Vec<String>) -> Self {
+        secrets.retain(|secret| !secret.is_empty());
+        Self {
+            secrets,
+            latest: Mutex::default(),
+            warned: Mutex::default(),
+        }
+    }
+
+    pub fn redact(&self, text: &str) -> String {
+        self.secrets
+            .iter()
+            .fold(text.into(), |text, secret| text.replace(secret, "[hidden]"))
+    }
+
+    pub fn latest(&self) -> Option<Trouble> {
+        self.latest.lock().unwrap().clone()
+    }
+
+    /// Forgets a trouble that has passed.
+    pub fn clear(&self) {
+        *self.latest.lock().unwrap() = None;
+    }
+
+    /// librdkafka only logs that a broker hung up, and then raises "all brokers are down".
+    fn note_failed_connection(&self, message: &str) {
+        let mut latest = self.latest.lock().unwrap();
+        latest.take_if(|trouble| trouble.code == Code::AllBrokersDown);
+        latest.get_or_insert_with(|| {
+            let (_thread, cause) = message.split_once("]: ").unwrap_or(("", message));
+            Trouble {
+                code: Code::BrokerTransportFailure,
+                cause: self.redact(cause),
+            }
+        });
+    }
+
+    fn is_news(&self, kind: &str) -> bool {
+        let mut warned = self.warned.lock().unwrap();
+        let is_news = warned
+            .get(kind)
+            .is_none_or(|at| at.elapsed() >= WARNING_INTERVAL);
+        if is_news {
+            warned.insert(kind.into(), Instant::now());
+        }
+        is_news
+    }
+}
+
+impl ClientContext for Diagnostics {
+    fn log(&self, level: RDKafkaLogLevel, facility: &str, message: &str) {
+        use RDKafkaLogLevel::{Debug, Info, Notice};
+        if facility == "FAIL" {
+            self.note_failed_connection(message);
+        }
+        // A property meant for both kinds of client is no cause for a warning from the other kind,
+        // and a failed connection that matters comes again as an error.
+        let is_minor =
+            matches!(level, Debug | Info | Notice) || matches!(facility, "CONFWARN" | "FAIL");
+        if is_minor || !self.is_news(facility) {
+            tracing::debug!(target: "librdkafka", facility, "{}", self.redact(message));
+        } else {
+            tracing::warn!(target: "librdkafka", facility, "{}", self.redact(message));
+        }
+    }
+
+    fn error(&self, error: KafkaError, reason: &str) {
+        let code = error.rdkafka_error_code().unwrap_or(Code::Unknown);
+        if code == Code::PartitionEOF {
+            return;
+        }
+        let cause = self.redact(reason);
+        let mut latest = self.latest.lock().unwrap();
+        // "All brokers are down" follows the error that says why, and must not replace it.
+        if code == Code::AllBrokersDown && latest.is_some() {
+            return;
+        }
+        *latest = Some(Trouble {
+            code,
+            cause: cause.clone(),
+        });
+        drop(latest);
+        if self.is_news(&code.to_string()) {
+            tracing::warn!(target: "librdkafka", "{cause}");
+        } else {
+            tracing::debug!(target: "librdkafka", "{cause}");
+        }
+    }
+}
+
+impl ConsumerContext for Diagnostics {}
+
+/// For a producer that sends nothing.
+impl ProducerContext for Diagnostics {
+    type DeliveryOpaque = ();
+
+    fn delivery(&self, _: &DeliveryResult<'_>, (): ()) {}
+}
+
+/// Consumer errors that librdkafka would meet again for ever, or get past by skipping records.
+pub fn needs_an_operator(code: Code) -> bool {
+    matches!(
+        code,
+        Code::TopicAuthorizationFailed
+            | Code::GroupAuthorizationFailed
+            | Code::InconsistentGroupProtocol
+            | Code::InvalidGroupId
+            | Code::InvalidSessionTimeout
+            | Code::AutoOffsetReset
+            | Code::BadCompression
+            | Code::BadMessage
+            | Code::NotImplemented
+    )
+}

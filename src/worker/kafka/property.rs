@@ -1,0 +1,146 @@
+//! One librdkafka [`Property`] given by the user. Secret values are never shown.
+
+use std::{fmt, fs};
+
+use crate::worker::error::{Error, Result};
+
+/// Properties that the delivery guarantees rest on, with the only value each may have.
+pub const FIXED: [(&str, &str); 3] = [
+    ("enable.auto.commit", "false"),
+    ("enable.partition.eof", "true"),
+    ("delivery.report.only.error", "false"),
+];
+
+/// A name and a value. Both `Display` and `Debug` hide a secret value.
+#[derive(Clone)]
+pub struct Property {
+    pub(super) name: String,
+    pub(super) value: String,
+    pub(super) secret: bool,
+}
+
+impl Property {
+    /// Reads `NAME=VALUE`.
+    pub fn parse(text: &str) -> Result<Self> {
+        let (name, value) = split(text, "VALUE")?;
+        let secret = [
+            "password",
+            "secret",
+            "passphrase",
+            "key.pem",
+            "jaas",
+            "oauthbearer.config",
+        ]
+        .iter()
+        .any(|word| name.contains(word));
+        Self::new(name, value, secret)
+    }
+
+    /// Reads `NAME=FILE`. The value is the file's content, less what an editor adds around it.
+    pub fn from_file(text: &str) -> Result<Self> {
+        let (name, path) = split(text, "FILE")?;
+        // The path is left out, in case the secret itself was given by mistake.
+        let content = fs::read_to_string(path).map_err(|error| {
+            Error::Settings(format!(
+                "cannot read the file given for Kafka property {name}: {error}"
+            ))
+        })?;
+        let value = content.trim_start_matches('\u{feff}');
+        Self::new(name, value.trim_end_matches(['\r', '\n']), true)
+    }
+
+    fn new(name: &str, value: &str, secret: bool) -> Result<Self> {
+        let problem = match FIXED.iter().find(|(fixed, _)| *fixed == name) {
+            Some((_, only)) if value != *only => {
+                format!("must be {only}, or results could be lost")
+            }
+            _ if name.ends_with("acks") && value.trim().parse() == Ok(0) => {
+                "must not be 0, or results could be lost".into()
+            }
+            _ if name == "group.id" => "is set with --group".into(),
+            _ if value.contains('\0') => "holds a NUL byte".into(),
+            _ => {
+                return Ok(Self {
+                    name: name.into(),
+                    value: value.into(),
+                    secret,
+                });
+            }
+        };
+        Err(Error::Settings(format!("Kafka property {name} {problem}")))
+    }
+}
+
+fn split<'a>(text: &'a str, right_side: &str) -> Result<(&'a str, &'a str)> {
+    let is_name_part = |c: char| c.is_ascii_alphanumeric() || "._".contains(c);
+    match text.split_once('=') {
+        Some((name, value)) if !name.is_empty() && name.chars().all(is_name_part) => {
+            Ok((name, value))
+        }
+        _ => {
+            // What follows the name may be a secret.
+            let name = text
+                .split(|c| !is_name_part(c))
+                .next()
+                .filter(|name| name.contains('.'));
+            let name = name.map_or(String::new(), |name| format!(" {name}"));
+            Err(Error::Settings(format!(
+                "write Kafka property{name} as NAME={right_side}"
+            )))
+        }
+    }
+}
+
+impl fmt::Display for Property {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "{}={}",
+            self.name,
+            if self.secret { "[hidden]" } else { &self.value }
+        )
+    }
+}
+
+impl fmt::Debug for Property {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn secrets_are_hidden_even_when_mistyped() {
+        let shown =
+            |text| Property::parse(text).map_or_else(|e| e.to_string(), |p| format!("{p:?}"));
+        assert_eq!(shown("linger.ms=2"), "linger.ms=2");
+        assert_eq!(shown("sasl.password=a=b"), "sasl.password=[hidden]");
+        assert_eq!(
+            shown("sasl.password:a=b"),
+            "write Kafka property sasl.password as NAME=VALUE"
+        );
+        assert_eq!(shown("opensesame"), "write Kafka property as NAME=VALUE");
+    }
+
+    #[test]
+    fn a_file_gives_a_secret_without_its_byte_order_mark_and_line_end() {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, "\u{feff} open sesame\r\n").unwrap();
+        let property =
+            Property::from_file(&format!("sasl.username={}", file.path().display())).unwrap();
+        assert_eq!(property.value, " open sesame");
+        assert_eq!(property.to_string(), "sasl.username=[hidden]");
+    }
+
+    #[test]
+    fn properties_that_would_lose_results_are_refused() {
+        assert!(Property::parse("enable.auto.commit=false").is_ok());
+        let error = Property::parse("enable.auto.commit=true").unwrap_err();
+        assert!(error.to_string().contains("must be false"), "{error}");
+        assert!(Property::parse("acks=all").is_ok());
+        assert!(Property::parse("request.required.acks=0").is_err());
+    }
+}

@@ -1,0 +1,272 @@
+//! The worker's [`Metrics`], and the [`Summary`] that it prints from them at the end.
+
+mod quality;
+
+use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
+
+use prometheus::{
+    Counter, Histogram, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge,
+    IntGaugeVec, Opts,
+};
+
+use self::quality::Quality;
+use super::answer::{Answer, Kind};
+use crate::combine::Outcome;
+use crate::telemetry::Telemetry;
+
+/// The parts of a bundle's time in the worker, in order.
+#[derive(Clone, Copy)]
+pub enum Stage {
+    /// Waiting for a decoding thread.
+    Queue,
+    Parse,
+    Prepare,
+    /// Scoring with a local model.
+    Lm,
+    /// One round of shard calls.
+    Shards,
+    Finish,
+    /// From decoded to acknowledged, or to committed with transactions.
+    Deliver,
+}
+
+const STAGES: [&str; 7] = [
+    "queue", "parse", "prepare", "lm", "shards", "finish", "deliver",
+];
+
+/// From 10 µs to 50 s.
+const SECONDS: [f64; 21] = [
+    1e-5, 2.5e-5, 5e-5, 1e-4, 2.5e-4, 5e-4, 1e-3, 2.5e-3, 5e-3, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5,
+    1.0, 2.5, 5.0, 10.0, 25.0, 50.0,
+];
+/// From 10 ms to a day.
+const AGES: [f64; 14] = [
+    0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 5.0, 15.0, 60.0, 300.0, 1800.0, 7200.0, 86400.0,
+];
+
+pub struct Metrics {
+    pub discarded: IntCounter,
+    pub consumer_errors: IntCounter,
+    pub in_flight_records: IntGauge,
+    pub in_flight_bytes: IntGauge,
+    pub paused: IntGauge,
+    pub partitions: IntGauge,
+    pub lag: IntGaugeVec,
+    combined: IntCounter,
+    rejected: IntCounter,
+    dead_letters: IntCounterVec,
+    stages: [Histogram; STAGES.len()],
+    latency: Histogram,
+    age: Histogram,
+    backpressure_time: Counter,
+    paused_time: Counter,
+    rebalances: IntCounterVec,
+    commits: IntCounterVec,
+    commit_time: Histogram,
+    quality: Quality,
+}
+
+/// What one run of a worker did.
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+pub struct Summary {
+    pub combined: u64,
+    pub dead_letters: u64,
+    pub seconds: f64,
+    /// The group has committed the ends that `until_end` saw at start.
+    pub reached_end: bool,
+}
+
+impl Metrics {
+    pub fn new(telemetry: &Telemetry) -> Self {
+        let make = Maker(telemetry);
+        let bundles = make.counters(
+            "syscomb_bundles_total",
+            "Records whose answer is delivered, by outcome.",
+            ("outcome", &[]),
+        );
+        let stages = HistogramOpts::new("syscomb_stage_seconds", "A bundle's time in each stage.");
+        let stages = telemetry.register(HistogramVec::new(
+            stages.buckets(SECONDS.into()),
+            &["stage"],
+        ));
+        let lag = Opts::new(
+            "syscomb_consumer_lag",
+            "Offsets of an owned partition that are not committed yet.",
+        );
+        let seconds = |name, help| telemetry.register(Counter::new(name, help));
+        Self {
+            combined: bundles.with_label_values(&["combined"]),
+            rejected: bundles.with_label_values(&["dead_letter"]),
+            dead_letters: make.counters(
+                "syscomb_dead_letters_total",
+                "Dead letters delivered, by error code.",
+                ("code", &["invalid_json", "invalid_bundle", "internal"]),
+            ),
+            discarded: make.counter(
+                "syscomb_discarded_bundles_total",
+                "Answers dropped because their partition went to another worker.",
+            ),
+            stages: STAGES.map(|stage| stages.with_label_values(&[stage])),
+            latency: make.histogram(
+                "syscomb_latency_seconds",
+                "From taking a record to the delivery of its answer.",
+                &SECONDS[6..],
+            ),
+            age: make.histogram(
+                "syscomb_end_to_end_seconds",
+                "From a record's timestamp to the delivery of its answer.",
+                &AGES,
+            ),
+            in_flight_records: make.gauge(
+                "syscomb_in_flight_bundles",
+                "Records taken and not yet delivered.",
+            ),
+            in_flight_bytes: make.gauge(
+                "syscomb_in_flight_bytes",
+                "The bytes of the records in flight.",
+            ),
+            backpressure_time: seconds(
+                "syscomb_backpressure_seconds_total",
+                "Time that intake waited because too much was in flight.",
+            ),
+            paused: make.gauge(
+                "syscomb_paused",
+                "1 while backpressure has the partitions paused.",
+            ),
+            paused_time: seconds(
+                "syscomb_paused_seconds_total",
+                "Time with the partitions paused by backpressure.",
+            ),
+            partitions: make.gauge(
+                "syscomb_assigned_partitions",
+                "Partitions that this worker owns.",
+            ),
+            lag: telemetry.register(IntGaugeVec::new(lag, &["partition"])),
+            rebalances: make.counters(
+                "syscomb_rebalances_total",
+                "Rebalance steps, by what happened to this worker's partitions.",
+                ("event", &["assigned", "revoked", "lost"]),
+            ),
+            commits: make.counters(
+                "syscomb_commits_total",
+                "Offset commits or transactions, by outcome.",
+                ("outcome", &["committed", "failed"]),
+            ),
+            commit_time: make.histogram(
+                "syscomb_commit_seconds",
+                "The time of a successful commit.",
+                &SECONDS[6..],
+            ),
+            consumer_errors: make.counter(
+                "syscomb_consumer_errors_total",
+                "Errors that the consumer reported.",
+            ),
+            quality: Quality::new(&make),
+        }
+    }
+
+    pub fn stage(&self, stage: Stage, took: Duration) {
+        self.stages[stage as usize].observe(took.as_secs_f64());
+    }
+
+    pub fn decoded(&self, outcome: &Outcome) {
+        let report = &outcome.report;
+        self.stage(Stage::Prepare, report.prepare);
+        if !report.lm.is_zero() {
+            self.stage(Stage::Lm, report.lm);
+        }
+        self.stage(Stage::Finish, report.finish);
+        self.quality.count(outcome);
+    }
+
+    pub fn delivered(&self, answer: &Answer) {
+        let (now, record) = (Instant::now(), &answer.record);
+        self.stage(Stage::Deliver, now - answer.decoded);
+        self.latency.observe((now - record.taken).as_secs_f64());
+        if let (Some(millis), Ok(now)) = (
+            record.timestamp,
+            SystemTime::now().duration_since(UNIX_EPOCH),
+        ) {
+            self.age
+                .observe((now.as_secs_f64() - millis as f64 / 1e3).max(0.0));
+        }
+        let (Kind::DeadLetter(code) | Kind::Stub(code)) = answer.kind else {
+            return self.combined.inc();
+        };
+        self.rejected.inc();
+        let letters = self.dead_letters.with_label_values(&[code.as_str()]);
+        letters.inc();
+        // A flood of dead letters must not become a flood of logs. The record's text stays out of them.
+        let count = letters.get();
+        if count <= 16 || count.is_power_of_two() {
+            let origin = record.origin;
+            tracing::warn!(
+                code = code.as_str(),
+                origin.partition,
+                origin.offset,
+                count,
+                "dead letter"
+            );
+        }
+    }
+
+    pub fn waited_for_room(&self, time: Duration, paused: bool) {
+        self.backpressure_time.inc_by(time.as_secs_f64());
+        if paused {
+            self.paused_time.inc_by(time.as_secs_f64());
+        }
+    }
+
+    pub fn rebalance(&self, event: &str) {
+        self.rebalances.with_label_values(&[event]).inc();
+    }
+
+    pub fn commit(&self, succeeded: bool, took: Duration) {
+        self.commits
+            .with_label_values(&[if succeeded { "committed" } else { "failed" }])
+            .inc();
+        if succeeded {
+            self.commit_time.observe(took.as_secs_f64());
+        }
+    }
+
+    pub fn summary(&self, took: Duration, reached_end: bool) -> Summary {
+        let seconds = took.as_millis() as f64 / 1e3;
+        Summary {
+            combined: self.combined.get(),
+            dead_letters: self.rejected.get(),
+            seconds,
+            reached_end,
+        }
+    }
+}
+
+/// Makes and registers metrics.
+struct Maker<'a>(&'a Telemetry);
+
+impl Maker<'_> {
+    fn counter(&self, name: &str, help: &str) -> IntCounter {
+        self.0.register(IntCounter::new(name, help))
+    }
+
+    /// The label's listed values start at 0, so that a rate sees their first increase.
+    fn counters(&self, name: &str, help: &str, (label, values): (&str, &[&str])) -> IntCounterVec {
+        let counters = self
+            .0
+            .register(IntCounterVec::new(Opts::new(name, help), &[label]));
+        values
+            .iter()
+            .for_each(|value| drop(counters.with_label_values(&[value])));
+        counters
+    }
+
+    fn gauge(&self, name: &str, help: &str) -> IntGauge {
+        self.0.register(IntGauge::new(name, help))
+    }
+
+    fn histogram(&self, name: &str, help: &str, buckets: &[f64]) -> Histogram {
+        self.0.register(Histogram::with_opts(
+            HistogramOpts::new(name, help).buckets(buckets.into()),
+        ))
+    }
+}

@@ -1,0 +1,171 @@
+//! Metrics of what decoding found: tokens, warnings, confidence, and each system's part.
+//!
+//! They count every decoding, so a record that is redone after a rebalance counts twice.
+
+use std::sync::RwLock;
+
+use foldhash::HashMap;
+use prometheus::{Histogram, IntCounter, IntCounterVec};
+
+use super::Maker;
+use crate::bundle::WarningCode;
+use crate::combine::Outcome;
+
+/// System names come from users, so only this many get a label of their own.
+const MAX_LABELS: usize = 64;
+const MAX_LABEL_BYTES: usize = 64;
+const OTHERS: &str = "_other";
+
+pub struct Quality {
+    input_tokens: IntCounter,
+    output_tokens: IntCounter,
+    confidence: Histogram,
+    warnings: IntCounterVec,
+    by_system: PerSystem<IntCounterVec>,
+    systems: RwLock<HashMap<String, PerSystem<IntCounter>>>,
+}
+
+struct PerSystem<T> {
+    hypotheses: T,
+    screened: T,
+    tokens: T,
+    skeletons: T,
+}
+
+impl Quality {
+    pub fn new(make: &Maker<'_>) -> Self {
+        let tokens = make.counters(
+            "syscomb_tokens_total",
+            "Tokens of hypotheses and of results.",
+            ("side", &[]),
+        );
+        let by_system = |name, help| make.counters(name, help, ("system", &[]));
+        Self {
+            input_tokens: tokens.with_label_values(&["input"]),
+            output_tokens: tokens.with_label_values(&["output"]),
+            confidence: make.histogram(
+                "syscomb_confidence",
+                "The confidence of results.",
+                &[0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0],
+            ),
+            warnings: make.counters(
+                "syscomb_warnings_total",
+                "Warnings in results, by code.",
+                (
+                    "code",
+                    &[
+                        WarningCode::OverBudget.as_str(),
+                        WarningCode::WithoutLm.as_str(),
+                    ],
+                ),
+            ),
+            by_system: PerSystem {
+                hypotheses: by_system(
+                    "syscomb_system_hypotheses_total",
+                    "Hypotheses that a system gave.",
+                ),
+                screened: by_system(
+                    "syscomb_system_screened_total",
+                    "Hypotheses of a system that were set aside.",
+                ),
+                tokens: by_system(
+                    "syscomb_system_tokens_total",
+                    "Tokens of results that a system has at the same place.",
+                ),
+                skeletons: by_system(
+                    "syscomb_system_skeletons_total",
+                    "Results that follow a system's word order.",
+                ),
+            },
+            systems: RwLock::default(),
+        }
+    }
+
+    pub fn count(&self, Outcome { combined, report }: &Outcome) {
+        self.input_tokens.inc_by(report.input_tokens as u64);
+        self.output_tokens.inc_by(report.output_tokens as u64);
+        self.confidence.observe(combined.confidence.into());
+        for system in &report.systems {
+            self.with_system(&system.name, |counters| {
+                counters.hypotheses.inc_by(system.hypotheses as u64);
+                counters.tokens.inc_by(system.tokens as u64);
+                counters
+                    .skeletons
+                    .inc_by((system.name == combined.skeleton).into());
+            });
+        }
+        for warning in &combined.warnings {
+            self.warnings
+                .with_label_values(&[warning.code.as_str()])
+                .inc();
+            if let Some(system) = &warning.system
+                && warning.code != WarningCode::Commentary
+            {
+                self.with_system(system, |counters| counters.screened.inc());
+            }
+        }
+    }
+
+    fn with_system(&self, name: &str, count: impl FnOnce(&PerSystem<IntCounter>)) {
+        let label = |systems: &HashMap<_, _>| {
+            let fits =
+                (1..=MAX_LABEL_BYTES).contains(&name.len()) && !name.contains(char::is_control);
+            if fits && (systems.len() < MAX_LABELS || systems.contains_key(name)) {
+                name
+            } else {
+                OTHERS
+            }
+        };
+        let known = self.systems.read().unwrap();
+        if let Some(counters) = known.get(name).or_else(|| known.get(label(&known))) {
+            return count(counters);
+        }
+        drop(known);
+
+        let mut systems = self.systems.write().unwrap();
+        let label = label(&systems);
+        let PerSystem {
+            hypotheses,
+            screened,
+            tokens,
+            skeletons,
+        } = &self.by_system;
+        count(
+            systems
+                .entry(label.to_owned())
+                .or_insert_with(|| PerSystem {
+                    hypotheses: hypotheses.with_label_values(&[label]),
+                    screened: screened.with_label_values(&[label]),
+                    tokens: tokens.with_label_values(&[label]),
+                    skeletons: skeletons.with_label_values(&[label]),
+                }),
+        );
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::telemetry::Telemetry;
+
+    #[test]
+    fn system_labels_are_bounded_in_number_and_length() {
+        let quality = Quality::new(&Maker(&Telemetry::new()));
+        let names = (0..1000)
+            .map(|n| format!("system {n}"))
+            .chain(["system 0".into()]);
+        for name in ["x".repeat(65), "a\nb".into()].into_iter().chain(names) {
+            quality.with_system(&name, |counters| counters.hypotheses.inc());
+        }
+        let count = |label: &str| {
+            quality
+                .by_system
+                .hypotheses
+                .with_label_values(&[label])
+                .get()
+        };
+        assert_eq!(quality.systems.read().unwrap().len(), MAX_LABELS);
+        assert_eq!(count("system 0"), 2);
+        assert_eq!(count(OTHERS), 2 + 1000 - 63);
+    }
+}

@@ -1,0 +1,120 @@
+//! The [`Window`] bounds the work in flight, in records and in bytes.
+//!
+//! A record enters when intake takes it, and leaves when nothing could call for it again.
+
+use std::ops::{AddAssign, SubAssign};
+use std::sync::{Condvar, Mutex};
+use std::time::Duration;
+
+/// An amount of work.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Load {
+    pub records: usize,
+    pub bytes: usize,
+}
+
+impl Load {
+    pub fn of_record(bytes: usize) -> Self {
+        Self { records: 1, bytes }
+    }
+
+    /// Whether either measure has come to its limit.
+    pub fn reaches(self, limit: Self) -> bool {
+        self.records >= limit.records || self.bytes >= limit.bytes
+    }
+
+    /// The smaller of each measure.
+    pub fn min(self, other: Self) -> Self {
+        Self {
+            records: self.records.min(other.records),
+            bytes: self.bytes.min(other.bytes),
+        }
+    }
+
+    /// Rounds up, so that a limit never becomes zero.
+    pub fn divided_by(self, parts: usize) -> Self {
+        Self {
+            records: self.records.div_ceil(parts),
+            bytes: self.bytes.div_ceil(parts),
+        }
+    }
+}
+
+impl AddAssign for Load {
+    fn add_assign(&mut self, other: Self) {
+        self.records += other.records;
+        self.bytes += other.bytes;
+    }
+}
+
+impl SubAssign for Load {
+    fn sub_assign(&mut self, other: Self) {
+        self.records -= other.records;
+        self.bytes -= other.bytes;
+    }
+}
+
+/// Filled by intake and emptied by delivery.
+pub struct Window {
+    limit: Load,
+    held: Mutex<Load>,
+    released: Condvar,
+    records_gauge: prometheus::IntGauge,
+    bytes_gauge: prometheus::IntGauge,
+}
+
+impl Window {
+    pub fn new(limit: Load, metrics: &super::metrics::Metrics) -> Self {
+        Self {
+            limit,
+            held: Mutex::default(),
+            released: Condvar::new(),
+            records_gauge: metrics.in_flight_records.clone(),
+            bytes_gauge: metrics.in_flight_bytes.clone(),
+        }
+    }
+
+    /// What may still be taken, or `None` when the window is full.
+    pub fn room(&self) -> Option<Load> {
+        let held = *self.held.lock().unwrap();
+        let mut room = self.limit;
+        room -= held.min(self.limit);
+        (!held.reaches(self.limit)).then_some(room)
+    }
+
+    /// Blocks until a quarter of the window is free, and says whether it came to that in time.
+    ///
+    /// Waking for each freed record instead would make every batch a small one.
+    pub fn wait_for_room(&self, timeout: Duration) -> bool {
+        let mut crowded = self.limit;
+        crowded -= Load {
+            records: self.limit.records / 4,
+            bytes: self.limit.bytes / 4,
+        };
+        let held = self.held.lock().unwrap();
+        let (held, _) = self
+            .released
+            .wait_timeout_while(held, timeout, |held| held.reaches(crowded))
+            .unwrap();
+        !held.reaches(crowded)
+    }
+
+    /// Never refuses: a record that the consumer has handed over cannot be given back.
+    pub fn take(&self, load: Load) {
+        self.update(|held| *held += load);
+    }
+
+    pub fn release(&self, load: Load) {
+        if load.records > 0 {
+            self.update(|held| *held -= load);
+            self.released.notify_one();
+        }
+    }
+
+    fn update(&self, change: impl FnOnce(&mut Load)) {
+        let mut held = self.held.lock().unwrap();
+        change(&mut held);
+        self.records_gauge.set(held.records as i64);
+        self.bytes_gauge.set(held.bytes as i64);
+    }
+}

@@ -1,0 +1,144 @@
+//! `send` and `collect`, around a worker.
+
+use std::fs;
+
+use serde_json::json;
+use tempfile::TempDir;
+
+use crate::support::{Mock, Pipeline, Process, Record, assert_mentions, bundle, run, syscomb};
+
+/// A folder of files, in which commands run against a pipeline.
+struct Desk<'a> {
+    pipeline: &'a Pipeline,
+    dir: TempDir,
+}
+
+impl<'a> Desk<'a> {
+    fn new(pipeline: &'a Pipeline, files: &[(&str, String)]) -> Self {
+        let dir = TempDir::new().unwrap();
+        for (name, content) in files {
+            fs::write(dir.path().join(name), content).unwrap();
+        }
+        Self { pipeline, dir }
+    }
+
+    fn start(&self, command: &str, topic: &str, flags: &str) -> Process {
+        let brokers = &self.pipeline.brokers;
+        let line = format!("{command} --brokers {brokers} --topic {topic} {flags}");
+        Process::spawn(syscomb(&line).current_dir(&self.dir))
+    }
+
+    fn send(&self, flags: &str) {
+        let send = self.start("send", &self.pipeline.input, flags);
+        send.wait().with_code(0);
+    }
+
+    fn collect(&self, flags: &str) -> Process {
+        self.start("collect", &self.pipeline.output, flags)
+    }
+}
+
+fn system(noun: &str) -> String {
+    let line = |number| format!("Put {number} {noun} on the shelf.\n");
+    (1..=120).map(line).collect()
+}
+
+#[test]
+fn files_come_back_in_order_and_without_duplicates() {
+    let (_mock, pipeline) = Mock::start(4);
+    let files = [("a.txt", "boxes"), ("b.txt", "crates"), ("c.txt", "boxes")];
+    let desk = Desk::new(&pipeline, &files.map(|(name, noun)| (name, system(noun))));
+    let waiting = desk.collect("--expect a.txt --wait 80s");
+    desk.send("a.txt b.txt c.txt");
+    desk.send("a.txt b.txt c.txt");
+    pipeline.worker("--until-end").wait().with_code(0);
+
+    let mut combine = syscomb("combine a.txt b.txt c.txt");
+    let in_file_mode = run(combine.current_dir(&desk.dir)).with_code(0).stdout;
+    assert_eq!(waiting.wait().with_code(0).stdout, in_file_mode);
+    let afterwards = desk.collect("").wait().with_code(0);
+    assert_eq!(afterwards.stdout, in_file_mode);
+    assert_mentions(&afterwards.log, "duplicates=120");
+}
+
+#[test]
+fn send_does_not_count_a_record_that_the_broker_did_not_confirm() {
+    let (mock, pipeline) = Mock::start(1);
+    mock.swallow_a_write(&pipeline.input);
+    let desk = Desk::new(&pipeline, &[("one.jsonl", bundle(0))]);
+    let send = desk.start("send", &pipeline.input, "--bundles one.jsonl");
+    let claims_success = send.wait().code == Some(0);
+    assert_eq!(claims_success, pipeline.read(&pipeline.input).len() == 1);
+}
+
+#[test]
+fn a_missing_id_is_named_and_a_rejected_one_keeps_its_place() {
+    let (_mock, pipeline) = Mock::start(2);
+    let lines = |numbers: &[usize]| numbers.iter().map(|&it| bundle(it) + "\n").collect();
+    let desk = Desk::new(&pipeline, &[("all.jsonl", lines(&[7, 96, 3, 5]))]);
+    pipeline.send_records(&[5, 96, 7].map(|number| pipeline.record(number)));
+    pipeline.worker("--until-end").wait().with_code(0);
+
+    let flags = format!("--expect all.jsonl --dead-letter {}", pipeline.dead_letters);
+    let exit = desk.collect(&flags).wait().with_code(3);
+    assert_mentions(&exit.log, r#"missing "3""#);
+    let outline = |line| {
+        let answer = Record::of(line).json();
+        json!([answer["id"], answer["error"]["code"]])
+    };
+    assert_eq!(
+        json!(exit.stdout.lines().map(outline).collect::<Vec<_>>()),
+        json!([
+            ["7", null],
+            ["96", "no_hypotheses"],
+            ["3", "missing"],
+            ["5", null]
+        ])
+    );
+}
+
+#[test]
+fn documents_go_to_the_partitions_that_the_java_client_chooses() {
+    // From Kafka 4's `BuiltInPartitioner.partitionForKey`, for 12 partitions.
+    let expected = [
+        ("manual-7", 0),
+        ("a", 4),
+        ("press release", 3),
+        ("Übersicht", 0),
+        ("2024/report.docx", 6),
+        ("invoice-0042", 8),
+    ];
+    let (_mock, pipeline) = Mock::start(12);
+    let line = |(document, _): (&str, i32)| {
+        let hypotheses = json!([{"system": "a", "text": "Yes."}]);
+        json!({"id": "1", "document": document, "hypotheses": hypotheses}).to_string() + "\n"
+    };
+    let desk = Desk::new(&pipeline, &[("all.jsonl", expected.map(line).concat())]);
+    desk.send("--bundles all.jsonl");
+
+    let records = pipeline.read(&pipeline.input);
+    for (document, partition) in expected {
+        let record = records.iter().find(|it| it.key == Some(document.into()));
+        assert_eq!(record.unwrap().partition, partition, "{document}");
+    }
+}
+
+#[test]
+fn dead_letters_are_sent_again_as_they_were_and_only_once() {
+    let (_mock, pipeline) = Mock::start(1);
+    let originals =
+        [Some(b"\xffbytes".into()), Some(bundle(96).into()), None].map(|value| Record {
+            key: Some("manual".into()),
+            headers: vec![("tenant".into(), Some("north".into()))],
+            value,
+            partition: 0,
+        });
+    pipeline.send_records(&originals);
+    pipeline.worker("--until-end").wait().with_code(0);
+
+    let desk = Desk::new(&pipeline, &[]);
+    for _ in 0..2 {
+        desk.send(&format!("--resend {}", pipeline.dead_letters));
+        assert_eq!(pipeline.read(&pipeline.input)[3..], originals);
+    }
+}

@@ -1,0 +1,58 @@
+//! What the tests are made of: clusters, a pipeline's topics, processes, and the audit.
+
+mod audit;
+mod bundles;
+mod mock;
+mod pipeline;
+mod process;
+mod real;
+mod shards;
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+pub use bundles::{bundle, is_bad};
+pub use mock::Mock;
+pub use pipeline::{Pipeline, Record};
+pub use process::{Process, run, syscomb};
+pub use real::Real;
+pub use shards::Shards;
+
+/// Only a hang takes this long, even on a busy machine.
+pub const PATIENCE: Duration = Duration::from_secs(90);
+
+/// Repeats `probe` until it gives something.
+#[track_caller]
+pub fn wait_for<T>(what: &str, mut probe: impl FnMut() -> Option<T>) -> T {
+    let started = Instant::now();
+    loop {
+        if let Some(found) = probe() {
+            return found;
+        }
+        assert!(started.elapsed() < PATIENCE, "gave up waiting until {what}");
+        thread::sleep((started.elapsed() / 8).clamp(millis(5), millis(200)));
+    }
+}
+
+#[track_caller]
+pub fn wait_until(what: &str, mut holds: impl FnMut() -> bool) {
+    wait_for(what, || holds().then_some(()));
+}
+
+pub fn millis(count: u64) -> Duration {
+    Duration::from_millis(count)
+}
+
+#[track_caller]
+pub fn assert_mentions(text: &str, part: &str) {
+    assert!(text.contains(part), "{part:?} is not in:\n{text}");
+}
+
+/// Ends a scoped thread's loop even when the scope panics.
+pub struct OnDrop<F: Fn()>(pub F);
+
+impl<F: Fn()> Drop for OnDrop<F> {
+    fn drop(&mut self) {
+        self.0();
+    }
+}
