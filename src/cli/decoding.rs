@@ -1,0 +1,94 @@
+//! The flags that choose a method, its weights and what results carry.
+
+use anyhow::{Context, Result, ensure};
+
+use super::by_language::ByLanguage;
+use super::method::MethodArgs;
+use crate::bundle::Limits;
+use crate::combine::{Engine, EngineBuilder, Weights};
+
+#[derive(Clone, Debug, clap::Args)]
+pub struct DecodingArgs {
+    /// Weights from `tune`; repeat it with LANG= for one file per target language
+    #[arg(long, value_name = "[LANG=]FILE")]
+    weights: Vec<ByLanguage>,
+
+    /// Add the N best translations to each result
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1000))]
+    pub nbest: Option<u16>,
+
+    /// Add to each result which systems gave each word
+    #[arg(long)]
+    pub words: bool,
+
+    #[command(flatten)]
+    method: MethodArgs,
+
+    #[command(flatten)]
+    limits: LimitArgs,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Limits of one bundle")]
+struct LimitArgs {
+    /// Bytes of its message, and of its texts
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_bytes)]
+    max_bytes: usize,
+
+    /// Hypotheses, n-best entries included
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_hypotheses)]
+    max_hypotheses: usize,
+
+    /// Tokens of one hypothesis
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_tokens)]
+    max_tokens: usize,
+
+    /// Levels of JSON nesting
+    #[arg(long, value_name = "N", default_value_t = Limits::default().max_depth)]
+    max_depth: usize,
+}
+
+impl DecodingArgs {
+    /// Reads the weights. `lang` is the target language of bundles that name none.
+    pub fn builder(&self, lang: Option<&str>) -> Result<EngineBuilder> {
+        let LimitArgs {
+            max_bytes,
+            max_hypotheses,
+            max_tokens,
+            max_depth,
+        } = self.limits;
+        let mut builder = Engine::builder()
+            .limits(Limits {
+                max_bytes,
+                max_hypotheses,
+                max_tokens,
+                max_depth,
+            })
+            .nbest(self.nbest.map_or(0, usize::from))
+            .words(self.words);
+        if let Some(lang) = lang {
+            builder = builder.lang(lang);
+        }
+        let mut tuned_for = None;
+        for (at, file) in self.weights.iter().enumerate() {
+            let is_first = self.weights[..at]
+                .iter()
+                .all(|other| other.language() != file.language());
+            ensure!(
+                is_first,
+                "two weights files are given for {}; give each language one, with --weights LANG=FILE",
+                file.lang.as_deref().unwrap_or("all languages")
+            );
+            let weights = Weights::open(&file.path)?;
+            tuned_for.get_or_insert_with(|| weights.method.clone());
+            builder = builder.weights(file.lang.as_deref(), weights);
+        }
+        builder = builder.method(self.method.method(tuned_for.as_deref())?);
+        for file in &self.weights {
+            builder
+                .weights_for(&file.language())
+                .with_context(|| file.path.display().to_string())?;
+        }
+        Ok(builder)
+    }
+}

@@ -1,0 +1,75 @@
+//! The one place where errors become messages and exit codes.
+//!
+//! A subcommand returns [`Rejected`] or [`Usage`] for those codes, and any other error for a failure.
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use super::logs;
+use crate::formats::is_closed_pipe;
+
+const REJECTED: u8 = 1;
+const USAGE: u8 = 2;
+const FAILURE: u8 = 3;
+
+/// The run reached its end, but this many bundles got no result.
+#[derive(Debug, thiserror::Error)]
+#[error("{0} {verb} rejected", verb = if *.0 == 1 { "bundle was" } else { "bundles were" })]
+pub struct Rejected(pub u64);
+
+impl Rejected {
+    /// The outcome of a run that rejected `count` bundles.
+    pub fn check(count: u64) -> anyhow::Result<()> {
+        if count == 0 {
+            Ok(())
+        } else {
+            Err(Self(count).into())
+        }
+    }
+}
+
+/// The flags or settings are wrong.
+#[derive(Debug, thiserror::Error)]
+#[error("{0}")]
+pub struct Usage(pub String);
+
+/// Reports the outcome of the program on stderr, and gives its exit code.
+pub fn code(outcome: anyhow::Result<()>) -> ExitCode {
+    let Err(error) = outcome else {
+        return ExitCode::SUCCESS;
+    };
+    // If stderr is closed too, there is nobody left to tell.
+    if let Some(usage) = error.downcast_ref::<clap::Error>() {
+        let _ = usage.print();
+        return if usage.use_stderr() {
+            USAGE.into()
+        } else {
+            ExitCode::SUCCESS
+        };
+    }
+    if error
+        .chain()
+        .any(|cause| cause.downcast_ref().is_some_and(is_closed_pipe))
+    {
+        return ExitCode::SUCCESS;
+    }
+    if logs::are_json() {
+        tracing::error!("{error:#}");
+    } else {
+        let _ = writeln!(io::stderr(), "error: {error:#}");
+    }
+    ExitCode::from(match error {
+        _ if error.is::<Rejected>() => REJECTED,
+        _ if error.is::<Usage>() => USAGE,
+        // librdkafka judges some properties only when a client is made.
+        #[cfg(feature = "kafka")]
+        _ if matches!(
+            error.downcast_ref(),
+            Some(crate::worker::Error::Settings(_))
+        ) =>
+        {
+            USAGE
+        }
+        _ => FAILURE,
+    })
+}

@@ -1,0 +1,111 @@
+//! The flags of every command that reads users' files: [`InputArgs`] and [`EncodingArg`].
+
+use std::path::PathBuf;
+
+use anyhow::bail;
+
+use crate::bundle::{Bundle, Language, Limits};
+use crate::combine::Engine;
+use crate::formats::{Encoding, InputFormat, Inputs, Reader};
+
+/// For commands that do not combine, and so have no cost to bound.
+pub const UNLIMITED: Limits = Limits {
+    max_bytes: usize::MAX,
+    max_hypotheses: usize::MAX,
+    max_tokens: usize::MAX,
+    max_depth: usize::MAX,
+};
+
+#[derive(Clone, Copy, Debug, clap::Args)]
+pub struct EncodingArg {
+    /// The encoding of inputs that are neither UTF-8 nor UTF-16, such as windows-1252 or gbk
+    #[arg(long, value_name = "NAME")]
+    pub encoding: Option<Encoding>,
+}
+
+#[derive(Clone, Debug, clap::Args)]
+#[command(next_help_heading = "Input")]
+pub struct InputArgs {
+    /// Translations: text with a segment a line, CSV or TSV, Moses n-best lists, WMT XML or SGML,
+    /// or JSON bundles; gzipped or not. `-` is standard input
+    #[arg(value_name = "FILE", required_unless_present = "bundles")]
+    files: Vec<PathBuf>,
+
+    /// Bundles, as JSON Lines or a JSON array. `-` is standard input
+    #[arg(long, value_name = "FILE", conflicts_with = "files")]
+    bundles: Option<PathBuf>,
+
+    /// The text that was translated, a segment a line
+    #[arg(long, value_name = "FILE")]
+    source: Option<PathBuf>,
+
+    /// Use only these systems
+    #[arg(long, value_name = "NAME", value_delimiter = ',')]
+    systems: Vec<String>,
+
+    /// The format of the translations [default: told from each file's name and content]
+    #[arg(long, value_name = "FORMAT")]
+    input_format: Option<InputFormat>,
+
+    #[command(flatten)]
+    encoding: EncodingArg,
+}
+
+impl InputArgs {
+    /// Opens the inputs as a stream. Each bundle gets its lines of the `references`.
+    pub fn reader(&self, references: &[PathBuf], limits: &Limits) -> anyhow::Result<Reader> {
+        let inputs = Inputs {
+            files: self.files.iter().chain(&self.bundles).cloned().collect(),
+            expect_bundles: self.bundles.is_some(),
+            format: self.input_format,
+            source: self.source.clone(),
+            references: references.to_vec(),
+            systems: self.systems.clone(),
+            encoding: self.encoding.encoding,
+            limits: *limits,
+        };
+        Ok(inputs.open()?)
+    }
+
+    /// Opens the inputs for combining into `lang`.
+    pub fn reader_for(&self, engine: &Engine, lang: Option<&str>) -> anyhow::Result<Reader> {
+        let reader = self.reader(&[], engine.limits())?;
+        // `dev.a.txt` and `test.a.txt` are two systems, and weights for one do nothing for the other.
+        let weights = engine.to_builder().weights_for(&lang.map(Language::new))?;
+        let tuned: Vec<_> = weights.systems.keys().collect();
+        let mut others: Vec<_> = reader.systems().iter().collect();
+        others.retain(|system| !tuned.contains(system));
+        if !tuned.is_empty() && !others.is_empty() {
+            tracing::warn!("the weights are for the systems {tuned:?}; {others:?} get defaults");
+        }
+        Ok(reader)
+    }
+
+    /// Whether the user asked for bundles, and so expects results with ids.
+    pub fn are_bundles(&self) -> bool {
+        self.bundles.is_some()
+    }
+
+    /// Loads the bundles that have a reference, in their own files or in `references`.
+    /// A bundle that would be rejected is an error here, since scores would be wrong without it.
+    pub fn with_references(
+        &self,
+        references: &[PathBuf],
+        limits: &Limits,
+    ) -> anyhow::Result<Vec<Bundle>> {
+        let (mut bundles, mut left_out) = (Vec::new(), 0);
+        for bundle in self.reader(references, limits)? {
+            match bundle?? {
+                bundle if bundle.references.is_empty() => left_out += 1,
+                bundle => bundles.push(bundle),
+            }
+        }
+        match (bundles.len(), left_out) {
+            (0, 0) => bail!("the input has no segments"),
+            (0, _) => bail!("the input has no references; name a file of them with --reference"),
+            (_, 0) => {}
+            (_, _) => tracing::warn!("{left_out} segments have no reference, and are left out"),
+        }
+        Ok(bundles)
+    }
+}

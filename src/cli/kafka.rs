@@ -1,0 +1,74 @@
+//! The flags that every command with a Kafka client shares.
+
+use std::time::Duration;
+
+use clap::builder::NonEmptyStringValueParser;
+
+use super::exit::Usage;
+use crate::worker::{Connection, Error, Property};
+
+// No `Debug`: until they are parsed, the properties may hold secrets.
+#[derive(Clone, clap::Args)]
+#[command(next_help_heading = "Kafka")]
+pub struct KafkaArgs {
+    /// Brokers to ask first, separated by commas
+    #[arg(long, value_name = "HOST:PORT", required = true, value_delimiter = ',', value_parser = NonEmptyStringValueParser::new())]
+    brokers: Vec<String>,
+
+    /// How long to try to reach a broker at start
+    #[arg(long, value_name = "DURATION", default_value = "15s", value_parser = duration)]
+    connect_timeout: Duration,
+
+    /// A librdkafka property, such as security.protocol=sasl_ssl; may be repeated
+    #[arg(long, short = 'X', value_name = "NAME=VALUE")]
+    kafka_property: Vec<String>,
+
+    /// A property whose value is read from a file and never shown; may be repeated
+    #[arg(long, value_name = "NAME=FILE")]
+    kafka_secret: Vec<String>,
+
+    /// A property for consumers only; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    consumer_property: Vec<String>,
+
+    /// A property for producers only; may be repeated
+    #[arg(long, value_name = "NAME=VALUE")]
+    producer_property: Vec<String>,
+}
+
+impl KafkaArgs {
+    /// Properties are parsed here, not by clap, whose errors would quote a mistyped secret.
+    pub fn connection(&self) -> Result<Connection, Usage> {
+        self.parse().map_err(|error| Usage(error.to_string()))
+    }
+
+    fn parse(&self) -> Result<Connection, Error> {
+        let parse = |texts: &[String]| {
+            texts
+                .iter()
+                .map(|text| Property::parse(text))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let mut properties = parse(&self.kafka_property)?;
+        for secret in &self.kafka_secret {
+            properties.push(Property::from_file(secret)?);
+        }
+        Ok(Connection {
+            brokers: self.brokers.join(","),
+            timeout: self.connect_timeout,
+            properties,
+            consumer_properties: parse(&self.consumer_property)?,
+            producer_properties: parse(&self.producer_property)?,
+        })
+    }
+}
+
+/// Reads a time such as `250ms` or `2m`. The bounds keep sums of times from overflowing.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    let duration = humantime::parse_duration(text).map_err(|error| error.to_string())?;
+    let allowed = Duration::from_millis(1)..=Duration::from_secs(7 * 24 * 3600);
+    allowed
+        .contains(&duration)
+        .then_some(duration)
+        .ok_or("expected from 1ms to 7days".into())
+}

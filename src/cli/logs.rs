@@ -1,0 +1,75 @@
+//! [`LogArgs`]: logs on stderr, as plain lines or JSON.
+
+use std::io::{self, IsTerminal};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use tracing_subscriber::EnvFilter;
+use tracing_subscriber::filter::LevelFilter;
+
+use super::exit::Usage;
+
+static JSON: AtomicBool = AtomicBool::new(false);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+enum Format {
+    Plain,
+    Json,
+}
+
+#[derive(Debug, clap::Args)]
+#[command(next_help_heading = "General")]
+pub struct LogArgs {
+    /// off, error, warn, info, debug or trace; or by module, as in `warn,syscomb=debug`
+    #[arg(long, global = true, value_name = "LEVEL", default_value = "info")]
+    log_level: String,
+
+    /// How logs are written to stderr
+    #[arg(long, global = true, value_name = "FORMAT", default_value = "plain")]
+    log_format: Format,
+}
+
+impl LogArgs {
+    /// Sets up the process's logs, and is called once. Plain lines show the time only if `timed`.
+    pub fn start(&self, timed: bool) -> Result<(), Usage> {
+        let invalid = || {
+            Usage(format!(
+                "--log-level: {:?} is not a level or a filter",
+                self.log_level
+            ))
+        };
+        // The filter would take a misspelt level for a module's name, and log nothing.
+        let mut levels = self
+            .log_level
+            .split(',')
+            .filter(|directive| !directive.contains('='));
+        if levels.any(|level| level.parse::<LevelFilter>().is_err()) {
+            return Err(invalid());
+        }
+        let filter = EnvFilter::try_new(&self.log_level).map_err(|_| invalid())?;
+        let logs = tracing_subscriber::fmt()
+            .with_env_filter(filter)
+            .with_writer(io::stderr);
+        let logs = logs.log_internal_errors(false);
+        let logs = logs.with_ansi(self.log_format == Format::Plain && use_colour(&io::stderr()));
+        JSON.store(self.log_format == Format::Json, Ordering::Relaxed);
+        match self.log_format {
+            Format::Json => {
+                logs.json().flatten_event(true).init();
+                std::panic::set_hook(Box::new(|panic| tracing::error!("{panic}")));
+            }
+            Format::Plain if timed => logs.with_target(false).init(),
+            Format::Plain => logs.with_target(false).without_time().init(),
+        }
+        Ok(())
+    }
+}
+
+/// Whether a program reads stderr, so that every line on it must be JSON.
+pub fn are_json() -> bool {
+    JSON.load(Ordering::Relaxed)
+}
+
+/// Whether `stream` is a terminal whose user has not set `NO_COLOR`.
+pub fn use_colour(stream: &impl IsTerminal) -> bool {
+    stream.is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+}

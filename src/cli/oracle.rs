@@ -1,0 +1,105 @@
+//! `syscomb oracle`: how good a path the networks hold.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use rayon::prelude::*;
+
+use super::by_language::ByLanguage;
+use super::inputs::InputArgs;
+use super::method::synonyms;
+use crate::bundle::{Bundle, Hypothesis};
+use crate::combine::methods::{Frame, Layout, Oracle, Viterbi};
+use crate::combine::{Engine, EngineBuilder};
+use crate::formats::{Output, OutputFormat};
+use crate::lm::Model;
+use crate::network::Growth;
+
+/// The system that the reference poses as.
+const REFERENCE: &str = "(reference)";
+
+const EXAMPLES: &str = "\
+Examples:
+  syscomb oracle --reference reference.txt a.txt b.txt c.txt -o oracle.txt
+  syscomb oracle --reference reference.txt --reference-skeleton --lm news.lm a.txt b.txt c.txt
+  syscomb score --reference reference.txt oracle.txt";
+
+/// Find the path through the networks that is closest to a reference
+///
+/// Prints a line for each segment that has a reference. Their score shows how much better weights
+/// or models could gain. The networks are those of the method rosti.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Write here instead of to stdout; the file appears only when complete
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// Trusted translations, a segment a line; repeat it for several
+    #[arg(long, value_name = "FILE")]
+    reference: Vec<PathBuf>,
+
+    /// What each hypothesis is aligned with [default: incremental]
+    #[arg(long, value_name = "KIND")]
+    alignment: Option<Growth>,
+
+    /// Instead, decode with the method viterbi, and the first reference as its skeleton
+    #[arg(long, conflicts_with = "alignment", requires = "lm")]
+    reference_skeleton: bool,
+
+    /// The target language of bundles that name none
+    #[arg(long, value_name = "LANG")]
+    lang: Option<String>,
+
+    /// For --reference-skeleton: a language model
+    #[arg(long, value_name = "[LANG=]MODEL")]
+    lm: Vec<ByLanguage>,
+
+    /// For --reference-skeleton: WordNet's folder, or a file with a line for each set of synonyms
+    #[arg(long, value_name = "[LANG=]PATH")]
+    synonyms: Vec<ByLanguage>,
+
+    #[command(flatten)]
+    inputs: InputArgs,
+}
+
+impl Args {
+    pub fn run(self) -> anyhow::Result<()> {
+        let engine = self.builder()?.build()?;
+        let bundles = self
+            .inputs
+            .with_references(&self.reference, engine.limits())?;
+        let mut output = Output::create(self.output.as_deref())?;
+        let combine = |mut bundle: Bundle| {
+            if self.reference_skeleton {
+                bundle
+                    .hypotheses
+                    .push(Hypothesis::new(REFERENCE, &bundle.references[0]));
+            }
+            engine.combine(bundle)
+        };
+        let results: Vec<_> = bundles.into_par_iter().map(combine).collect();
+        for (number, result) in (1..).zip(results) {
+            OutputFormat::Text.write(&mut output, number, &result?)?;
+        }
+        Ok(output.finish()?)
+    }
+
+    fn builder(&self) -> anyhow::Result<EngineBuilder> {
+        let mut builder = Engine::builder();
+        if let Some(lang) = &self.lang {
+            builder = builder.lang(lang);
+        }
+        if !self.reference_skeleton {
+            return Ok(builder.method(Arc::new(Oracle(self.alignment.unwrap_or_default()))));
+        }
+        for ByLanguage { lang, path } in &self.lm {
+            builder = builder.model(lang.as_deref(), Arc::new(Model::open(path)?));
+        }
+        Ok(builder.method(Arc::new(Viterbi(Layout {
+            frame: Frame(Some(REFERENCE.to_owned())),
+            synonyms: synonyms(&self.synonyms)?,
+            ..Layout::default()
+        }))))
+    }
+}

@@ -1,0 +1,129 @@
+//! Reading [`Setting`]s from a TOML file and from the environment.
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+
+use config::{File, FileFormat, Map, Source, Value, ValueKind};
+
+use crate::cli::exit::Usage;
+use crate::formats::{Error, Input};
+
+const PREFIX: &str = "SYSCOMB_";
+
+/// A value for a key, and where it was found.
+pub struct Setting {
+    /// Spelt like the flag.
+    pub key: String,
+    pub value: Value,
+    pub origin: String,
+}
+
+fn key(name: &str) -> String {
+    name.to_ascii_lowercase().replace('_', "-")
+}
+
+/// The settings of one file, ordered by key.
+pub fn file(path: &Path) -> Result<Vec<Setting>, Usage> {
+    let name = path.display();
+    let text = Input::open(path, None).and_then(Input::into_string);
+    let text = text.map_err(|error| match error {
+        // `--encoding` is for the inputs, and is no remedy here.
+        Error::Line { line, .. } => {
+            Usage(format!("{name}, line {line}: not UTF-8; save it as that"))
+        }
+        other => Usage(other.to_string()),
+    })?;
+    let table = File::from_str(&text, FileFormat::Toml)
+        .collect()
+        .map_err(|error| {
+            // The parser's own report quotes the line, which may hold a password.
+            let report = error.to_string();
+            let quoted = |line: &&str| {
+                line.trim_start_matches([' ', '0', '1', '2', '3', '4', '5', '6', '7', '8', '9'])
+                    .starts_with('|')
+            };
+            let parts: Vec<_> = report
+                .lines()
+                .filter(|line| !line.is_empty() && !quoted(line))
+                .collect();
+            Usage(format!("{name}: {}", parts.join(": ")))
+        })?;
+    let mut settings: Vec<Setting> = (table.into_iter())
+        .map(|(spelt, value)| Setting {
+            key: key(&spelt),
+            value,
+            origin: format!("{name}: `{spelt}`"),
+        })
+        .collect();
+    settings.sort_by(|a, b| a.origin.cmp(&b.origin));
+    match settings.iter().find(|setting| setting.key == "config") {
+        Some(nested) => Err(Usage(format!(
+            "{} cannot name another file; repeat --config",
+            nested.origin
+        ))),
+        None => Ok(settings),
+    }
+}
+
+/// The settings among `variables`. An empty variable counts as unset.
+///
+/// `SYSCOMB_KAFKA_PROPERTY__SASL_PASSWORD` is the entry `sasl.password` of the map `kafka-property`,
+/// so that one Kubernetes Secret can fill one entry.
+pub fn environment(
+    variables: impl Iterator<Item = (OsString, OsString)>,
+) -> Result<Vec<Setting>, Usage> {
+    let mut settings = Vec::new();
+    for (origin, value) in variables.filter(|(_, value)| !value.is_empty()) {
+        let origin = origin.to_string_lossy().into_owned();
+        let Some(name) = origin.strip_prefix(PREFIX) else {
+            continue;
+        };
+        let value = value
+            .into_string()
+            .map_err(|_| Usage(format!("{origin} is not UTF-8")))?;
+        if is_service_link(&origin, &value) {
+            continue;
+        }
+        let (key, value) = match name.split_once("__") {
+            Some((map, entry)) => {
+                let entry = (
+                    entry.to_ascii_lowercase().replace('_', "."),
+                    Value::from(value),
+                );
+                (key(map), ValueKind::Table(Map::from_iter([entry])))
+            }
+            None => (key(name), ValueKind::String(value)),
+        };
+        settings.push(Setting {
+            key,
+            value: Value::new(None, value),
+            origin,
+        });
+    }
+    settings.sort_by(|a, b| a.origin.cmp(&b.origin));
+    Ok(settings)
+}
+
+/// The files that `SYSCOMB_CONFIG` names, separated as in `PATH`.
+pub fn config_paths(environment: &[Setting]) -> Vec<PathBuf> {
+    let named = environment.iter().find(|setting| setting.key == "config");
+    named.map_or(Vec::new(), |setting| {
+        std::env::split_paths(&setting.value.to_string()).collect()
+    })
+}
+
+/// Whether Kubernetes set this variable for a Service named `syscomb` or `syscomb-…`, as it does
+/// in every pod of the namespace: `…_SERVICE_HOST`, `…_SERVICE_PORT_HTTP`, `…_PORT_9090_TCP_ADDR`.
+fn is_service_link(name: &str, value: &str) -> bool {
+    let is_address = ["tcp://", "udp://", "sctp://"]
+        .iter()
+        .any(|scheme| value.starts_with(scheme));
+    let has_port_number = name
+        .split("_PORT_")
+        .skip(1)
+        .any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+    name.ends_with("_SERVICE_HOST")
+        || name.contains("_SERVICE_PORT")
+        || (name.ends_with("_PORT") && is_address)
+        || has_port_number
+}

@@ -1,0 +1,147 @@
+//! `syscomb tune`: weights from translations with references.
+
+use std::io::Write;
+use std::path::PathBuf;
+use std::sync::{Mutex, OnceLock};
+
+use super::engine::EngineArgs;
+use super::inputs::InputArgs;
+use super::progress::Progress;
+use crate::formats::{Output, write_json_line};
+use crate::tune::{Objective, Optimiser, Options, Tuner};
+
+const EXAMPLES: &str = "\
+Examples:
+  syscomb tune --reference reference.txt --source source.txt -o weights.toml a.txt b.txt c.txt
+  syscomb tune --objective bleu+ter --optimiser mert --bundles dev.jsonl -o weights.toml";
+
+/// Learn weights from a few hundred segments with references
+///
+/// Prints cross-validated scores beside those of each input. Give it the same method, language
+/// model and kind of source as `combine` will get. With --weights it starts from those.
+#[derive(Debug, clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// Where to write the weights; the file appears only when complete
+    #[arg(short, long, value_name = "FILE")]
+    output: PathBuf,
+
+    /// Trusted translations, a segment a line; repeat it for several
+    #[arg(long, value_name = "FILE")]
+    reference: Vec<PathBuf>,
+
+    /// What to tune for: bleu, chrf, ter, or a mix such as 2*bleu+chrf [default: 4*bleu+chrf;
+    /// for rosti, bleu+ter]
+    #[arg(long, value_name = "METRICS")]
+    objective: Option<Objective>,
+
+    /// How to search for weights
+    #[arg(long, alias = "optimizer", value_name = "NAME", value_enum, default_value_t = Options::default().optimiser)]
+    optimiser: Optimiser,
+
+    /// How often to decode the set and optimise
+    #[arg(long, value_name = "N", default_value_t = Options::default().rounds)]
+    rounds: usize,
+
+    /// How strongly to hold the weights near those it starts from
+    #[arg(long, value_name = "FACTOR", default_value_t = Options::default().regularisation, value_parser = factor)]
+    regularisation: f64,
+
+    /// The parts for cross-validation; 0 skips it, and takes a fraction of the time
+    #[arg(long, value_name = "N", default_value_t = Options::default().folds)]
+    folds: usize,
+
+    /// The seed of all random choices
+    #[arg(long, value_name = "N", default_value_t = Options::default().seed)]
+    seed: u64,
+
+    /// Learn nothing about particular systems, words or marks
+    #[arg(long)]
+    general: bool,
+
+    /// Print the scores as JSON instead of a table
+    #[arg(long)]
+    json: bool,
+
+    #[command(flatten)]
+    inputs: InputArgs,
+
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+fn factor(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|it| (1e-3..=1e6).contains(it))
+        .ok_or("expected a number from 0.001 to 1000000")
+}
+
+impl Args {
+    pub fn run(self) -> anyhow::Result<()> {
+        let combiner = self.engine.combiner()?;
+        let mut bundles = self
+            .inputs
+            .with_references(&self.reference, combiner.engine().limits())?;
+        for bundle in &mut bundles {
+            bundle.lang = bundle.lang.take().or_else(|| self.engine.lang.clone());
+        }
+        let mut file = Output::create(Some(&self.output))?;
+
+        let usual = combiner.engine().to_builder().method.objective();
+        let objective = (self.objective)
+            .or_else(|| usual?.parse().ok())
+            .unwrap_or_default();
+        let Self {
+            optimiser,
+            rounds,
+            regularisation,
+            folds,
+            seed,
+            general,
+            ..
+        } = self;
+        let (fault, bar) = (OnceLock::new(), Mutex::new((Progress::new(false), 0.0)));
+        let tuner = Tuner {
+            engine: combiner.engine(),
+            options: Options {
+                objective,
+                optimiser,
+                rounds,
+                regularisation,
+                folds,
+                seed,
+                general,
+                ..Options::default()
+            },
+            fetch: &|queries| match fault.get() {
+                None => combiner
+                    .fetch(queries)
+                    .map_err(|error| fault.set(error))
+                    .ok()?,
+                Some(_) => None,
+            },
+            progress: &|share| {
+                if let Ok((bar, done)) = bar.lock().as_deref_mut() {
+                    *done += share;
+                    bar.show(*done, "tuning".to_owned());
+                }
+            },
+        };
+        let threads = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.engine.threads())
+            .build()?;
+        let (weights, report) = threads.install(|| tuner.run(bundles))?;
+        drop(bar);
+        fault.into_inner().map_or(Ok(()), Err)?;
+
+        file.write_all(weights.to_toml().as_bytes())?;
+        file.finish()?;
+        let mut output = Output::create(None)?;
+        match self.json {
+            true => write_json_line(&mut output, &report)?,
+            false => write!(output, "{report}")?,
+        }
+        Ok(output.finish()?)
+    }
+}

@@ -1,0 +1,56 @@
+//! [`Error`]: why an input could not be read, with the place.
+
+use std::io;
+
+/// A fault in a user's file. The message names the file, the line if there is one, and the cause.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The system or the decompressor refused.
+    #[error("cannot read {name}: {cause}")]
+    Io { name: String, cause: io::Error },
+    /// One line is not what its format requires.
+    #[error("{name}, line {line}: {problem}")]
+    Line {
+        name: String,
+        line: u64,
+        problem: String,
+    },
+    /// The file as a whole cannot be used.
+    #[error("{name}: {problem}")]
+    File { name: String, problem: String },
+    /// Inputs that must run in parallel do not. Holds each name with its length in words.
+    #[error("the inputs differ in length:{}", list(.0))]
+    Lengths(Vec<(String, String)>),
+}
+
+fn list(lengths: &[(String, String)]) -> String {
+    lengths
+        .iter()
+        .map(|(name, length)| format!("\n  {name}: {length}"))
+        .collect()
+}
+
+impl Error {
+    pub(super) fn io(name: &str, cause: io::Error) -> Self {
+        Self::Io {
+            name: name.into(),
+            cause,
+        }
+    }
+
+    pub(super) fn line(name: &str, line: u64, problem: impl Into<String>) -> Self {
+        Self::Line {
+            name: name.into(),
+            line,
+            problem: problem.into(),
+        }
+    }
+
+    pub(super) fn file(name: &str, problem: impl Into<String>) -> Self {
+        Self::File {
+            name: name.into(),
+            problem: problem.into(),
+        }
+    }
+}

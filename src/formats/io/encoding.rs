@@ -1,0 +1,148 @@
+//! [`Encoding`]: telling how a file is encoded, and [`Decoder`]: reading it as UTF-8.
+
+use std::io::{self, BufRead, Read};
+use std::str::FromStr;
+
+use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE};
+
+/// A character encoding, parsed from any of its WHATWG labels (`latin1`, `gbk`, `shift_jis`, …).
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Encoding(&'static encoding_rs::Encoding);
+
+impl FromStr for Encoding {
+    type Err = &'static str;
+
+    fn from_str(label: &str) -> Result<Self, Self::Err> {
+        // Python and iconv users write `latin-1`, `utf_16_le` and `cp932`.
+        let compact = label.to_ascii_lowercase().replace(['-', '_'], "");
+        let alias = match compact.as_str() {
+            "utf16" | "utf16le" => "utf-16le",
+            "utf16be" => "utf-16be",
+            "utf8sig" => "utf-8",
+            "cp932" => "shift_jis",
+            "cp936" => "gbk",
+            "cp949" => "euc-kr",
+            "cp950" => "big5",
+            "macroman" => "macintosh",
+            other => other,
+        };
+        [label, &label.replace('_', "-"), alias]
+            .into_iter()
+            .find_map(|label| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()))
+            .map(Self)
+            .ok_or("not a known encoding; try windows-1252, iso-8859-2, gbk, shift_jis or utf-16le")
+    }
+}
+
+impl Encoding {
+    const UTF_8: Self = Self(UTF_8);
+
+    /// The encoding of a file that starts with `head`, and the length of its byte-order mark.
+    /// What the file itself shows wins over `fallback`.
+    pub(super) fn detect(head: &[u8], fallback: Option<Self>) -> (Self, usize) {
+        if let Some((encoding, mark)) = encoding_rs::Encoding::for_bom(head) {
+            return (Self(encoding), mark);
+        }
+        let shown = unmarked_utf16(head).or_else(|| declared_in_xml(head));
+        (shown.or(fallback).unwrap_or(Self::UTF_8), 0)
+    }
+
+    pub(super) fn is_utf8(self) -> bool {
+        self == Self::UTF_8
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        self.0.name()
+    }
+}
+
+/// In UTF-16 every space, digit and line end has a zero byte, always on the same side.
+fn unmarked_utf16(head: &[u8]) -> Option<Encoding> {
+    let zeros = |side: usize| head.chunks_exact(2).filter(|unit| unit[side] == 0).count();
+    let (first, second) = (zeros(0), zeros(1));
+    let (many, few) = (first.max(second), first.min(second));
+    (many >= 2 && many * 40 >= head.len() && few * 4 < many)
+        .then_some(Encoding(if second > first { UTF_16LE } else { UTF_16BE }))
+}
+
+/// A legacy encoding named in an XML declaration. Editors leave `utf-8` and `utf-16` there
+/// whatever they save, so those say nothing.
+fn declared_in_xml(head: &[u8]) -> Option<Encoding> {
+    let declaration = head
+        .strip_prefix(b"<?xml")?
+        .split(|&byte| byte == b'>')
+        .next()?;
+    let (_, rest) = str::from_utf8(declaration).ok()?.split_once("encoding")?;
+    let encoding: Encoding = rest.split(['"', '\'']).nth(1)?.parse().ok()?;
+    (encoding.0.is_ascii_compatible() && !encoding.is_utf8()).then_some(encoding)
+}
+
+/// Stands for a malformed sequence. No UTF-8 holds it, so whoever checks the text finds the line.
+const MALFORMED: u8 = 0xFF;
+
+/// Converts a stream to UTF-8.
+///
+/// One `--encoding` serves all inputs, and usually only some are legacy files. So the first bytes
+/// beyond ASCII decide: if they are valid UTF-8, the stream is passed through as it is.
+pub(super) struct Decoder<R> {
+    bytes: R,
+    decoder: encoding_rs::Decoder,
+    undecided: bool,
+    finished: bool,
+    decoded: io::Cursor<Vec<u8>>,
+}
+
+impl<R: BufRead> Decoder<R> {
+    pub(super) fn new(bytes: R, encoding: Encoding) -> Self {
+        Self {
+            bytes,
+            decoder: encoding.0.new_decoder_without_bom_handling(),
+            undecided: encoding.0.is_ascii_compatible(),
+            finished: false,
+            decoded: io::Cursor::default(),
+        }
+    }
+
+    fn decode_more(&mut self) -> io::Result<()> {
+        let mut bytes = self.bytes.fill_buf()?;
+        self.finished = bytes.is_empty();
+        if self.undecided {
+            match encoding_rs::Encoding::ascii_valid_up_to(bytes) {
+                0 => {
+                    self.undecided = false;
+                    if starts_as_utf8(bytes) {
+                        self.decoder = UTF_8.new_decoder_without_bom_handling();
+                    }
+                }
+                ascii => bytes = &bytes[..ascii],
+            }
+        }
+        self.decoded.set_position(0);
+        let decoded = self.decoded.get_mut();
+        // Whatever does not fit is decoded on the next call.
+        decoded.resize(bytes.len().min(4096) * 3 + 16, 0);
+        let (result, read, written) =
+            self.decoder
+                .decode_to_utf8_without_replacement(bytes, decoded, self.finished);
+        decoded.truncate(written);
+        if matches!(result, DecoderResult::Malformed(..)) {
+            decoded.push(MALFORMED);
+        }
+        self.bytes.consume(read);
+        Ok(())
+    }
+}
+
+/// Whether `bytes` is UTF-8, apart from a character that the end of the buffer cuts.
+fn starts_as_utf8(bytes: &[u8]) -> bool {
+    str::from_utf8(bytes).map_or_else(|e| e.error_len().is_none() && e.valid_up_to() > 0, |_| true)
+}
+
+impl<R: BufRead> Read for Decoder<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while !self.finished && self.decoded.fill_buf()?.is_empty() {
+            self.decode_more()?;
+        }
+        self.decoded.read(buffer)
+    }
+}

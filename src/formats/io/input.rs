@@ -1,0 +1,219 @@
+//! [`Input`]: a file or standard input as a stream of UTF-8, however it was saved.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{self, BufRead, BufReader, Cursor, Read, Seek};
+use std::path::Path;
+
+use encoding_rs::UTF_8;
+use flate2::read::MultiGzDecoder;
+
+use super::encoding::{Decoder, Encoding};
+use crate::formats::Error;
+
+const BUFFER: usize = 64 * 1024;
+
+/// The first bytes of files that are given by mistake, and what to do about them.
+const NOT_TEXT: [(&[u8], &str); 7] = [
+    (
+        b"PK\x03\x04",
+        "is a zip archive or a spreadsheet; save it as CSV or text",
+    ),
+    (
+        b"\xD0\xCF\x11\xE0",
+        "is an Office document; save it as CSV or text",
+    ),
+    (
+        b"\x28\xB5\x2F\xFD",
+        "is compressed with zstd; only gzip is read",
+    ),
+    (b"\xFD7zXZ\0", "is compressed with xz; only gzip is read"),
+    (b"BZh91AY", "is compressed with bzip2; only gzip is read"),
+    (b"\xFF\xFE\0\0", "is UTF-32; save it as UTF-8"),
+    (b"\0\0\xFE\xFF", "is UTF-32; save it as UTF-8"),
+];
+
+type Stream = Box<dyn Read + Send>;
+
+/// A named stream, decompressed, decoded and without a byte-order mark.
+///
+/// The bytes are not validated: a reader passes what it cuts out through [`Input::text`].
+pub struct Input {
+    name: String,
+    encoding: Encoding,
+    stream: BufReader<Stream>,
+    /// A second handle on a regular file, which shares its position.
+    file: Option<File>,
+}
+
+impl Input {
+    /// Opens a file, or standard input for `-`. `encoding` is for text that is not Unicode.
+    pub fn open(path: &Path, encoding: Option<Encoding>) -> Result<Self, Error> {
+        if path == Path::new("-") {
+            return Self::new("standard input", io::stdin(), encoding);
+        }
+        let name = path.display().to_string();
+        if path.is_dir() {
+            let problem = format!(
+                "is a folder; name its files, as in {}",
+                path.join("*").display()
+            );
+            return Err(Error::file(&name, problem));
+        }
+        let file = File::open(path).map_err(|cause| Error::io(&name, cause))?;
+        let handle = file
+            .try_clone()
+            .ok()
+            .filter(|_| file.metadata().is_ok_and(|m| m.is_file()));
+        Ok(Self {
+            file: handle,
+            ..Self::new(&name, file, encoding)?
+        })
+    }
+
+    /// Wraps any stream. Blocks until its first bytes arrive.
+    pub fn new(
+        name: &str,
+        stream: impl Read + Send + 'static,
+        encoding: Option<Encoding>,
+    ) -> Result<Self, Error> {
+        let failed = |cause| Error::io(name, cause);
+        let mut stream: Stream = Box::new(stream);
+        let mut head = read_head(&mut stream).map_err(failed)?;
+        if head.starts_with(b"\x1F\x8B") {
+            stream = Box::new(MultiGzDecoder::new(Cursor::new(head).chain(stream)));
+            head = read_head(&mut stream).map_err(failed)?;
+        }
+        if let Some((_, problem)) = NOT_TEXT.iter().find(|(magic, _)| head.starts_with(magic)) {
+            return Err(Error::file(name, format!("the file {problem}")));
+        }
+        let (encoding, mark) = Encoding::detect(&head, encoding);
+        stream = Box::new(Cursor::new(head.split_off(mark)).chain(stream));
+        if !encoding.is_utf8() {
+            stream = Box::new(Decoder::new(
+                BufReader::with_capacity(BUFFER, stream),
+                encoding,
+            ));
+        }
+        let stream = BufReader::with_capacity(BUFFER, stream);
+        Ok(Self {
+            name: name.into(),
+            encoding,
+            stream,
+            file: None,
+        })
+    }
+
+    /// How messages refer to this input.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// Whether this is a regular file: one that can be opened again, and never waits for a writer.
+    pub fn is_file(&self) -> bool {
+        self.file.is_some()
+    }
+
+    /// The share of a regular file that has been read, from 0 to 1.
+    pub fn progress(&self) -> Option<f64> {
+        let mut file = self.file.as_ref()?;
+        Some(file.stream_position().ok()? as f64 / file.metadata().ok()?.len().max(1) as f64)
+    }
+
+    /// The next bytes, left unread. Empty only at the end.
+    pub fn peek(&mut self) -> Result<&[u8], Error> {
+        self.stream
+            .fill_buf()
+            .map_err(|cause| Error::io(&self.name, cause))
+    }
+
+    /// Appends to `line` all up to and including the next LF. `read_until` searches more slowly.
+    pub(super) fn read_through_lf(&mut self, line: &mut Vec<u8>) -> Result<(), Error> {
+        loop {
+            let bytes = self.peek()?;
+            let end = memchr::memchr(b'\n', bytes);
+            let taken = end.map_or(bytes.len(), |end| end + 1);
+            line.extend_from_slice(&bytes[..taken]);
+            self.consume(taken);
+            if end.is_some() || taken == 0 {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Whether a whole line with something on it can be read without waiting for a writer.
+    pub fn has_line_ready(&self) -> bool {
+        self.is_file() || self.stream.buffer().trim_ascii_start().contains(&b'\n')
+    }
+
+    /// Checks `bytes`, which start on `line` of this input.
+    pub fn text<'a>(&self, bytes: &'a [u8], line: u64) -> Result<&'a str, Error> {
+        // Beyond ASCII this is faster than `str::from_utf8`. It borrows all valid UTF-8.
+        let checked = UTF_8.decode_without_bom_handling_and_without_replacement(bytes);
+        if let Some(Cow::Borrowed(text)) = checked {
+            return Ok(text);
+        }
+        let valid = encoding_rs::Encoding::utf8_valid_up_to(bytes);
+        let line = line + memchr::memchr_iter(b'\n', &bytes[..valid]).count() as u64;
+        Err(Error::line(
+            &self.name,
+            line,
+            self.encoding_problem(bytes[valid]),
+        ))
+    }
+
+    /// Says why `byte`, at which UTF-8 validation stopped, is not text.
+    fn encoding_problem(&self, byte: u8) -> String {
+        if self.encoding.is_utf8() {
+            format!(
+                "byte 0x{byte:02X} is not valid UTF-8; if the file is in a legacy encoding, \
+                 name it with --encoding (windows-1252, gbk, …)"
+            )
+        } else {
+            format!(
+                "the text is not valid {}, or the file mixes encodings",
+                self.encoding.name()
+            )
+        }
+    }
+
+    /// Reads and checks all that is left.
+    pub fn into_string(mut self) -> Result<String, Error> {
+        let mut bytes = Vec::new();
+        self.read_to_end(&mut bytes)
+            .map_err(|cause| Error::io(&self.name, cause))?;
+        self.text(&bytes, 1).map(str::to_owned)
+    }
+}
+
+/// Reads enough to tell compression and encoding by, without waiting for a second line.
+fn read_head(stream: &mut Stream) -> io::Result<Vec<u8>> {
+    let mut head = vec![0; BUFFER];
+    let mut length = 0;
+    while length < 64 && !head[..length].contains(&b'\n') {
+        match stream.read(&mut head[length..]) {
+            Ok(0) => break,
+            Ok(read) => length += read,
+            Err(error) if error.kind() == io::ErrorKind::Interrupted => {}
+            Err(error) => return Err(error),
+        }
+    }
+    head.truncate(length);
+    Ok(head)
+}
+
+impl Read for Input {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.stream.read(buffer)
+    }
+}
+
+impl BufRead for Input {
+    fn fill_buf(&mut self) -> io::Result<&[u8]> {
+        self.stream.fill_buf()
+    }
+
+    fn consume(&mut self, amount: usize) {
+        self.stream.consume(amount);
+    }
+}

@@ -1,0 +1,14 @@
+//! Bytes in and out, below any format.
+//!
+//! [`Input`] is the one place where files are decompressed and decoded, [`Lines`] cuts one into
+//! lines, and [`Output`] replaces a file only when it is complete.
+
+mod encoding;
+mod input;
+mod lines;
+mod output;
+
+pub use encoding::Encoding;
+pub use input::Input;
+pub use lines::Lines;
+pub use output::{Output, is_closed_pipe};

@@ -1,0 +1,242 @@
+//! [`JsonPart`]: cuts JSON Lines, an array or indented objects into [`RawJson`] records.
+//!
+//! Cutting needs only quotes and brackets. So one bad record spoils no other, an array of any size
+//! streams, and the parsing is left to the threads that decode.
+
+use std::io::BufRead;
+use std::sync::Arc;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+
+use super::{Part, Record};
+use crate::bundle::{Bundle, ErrorCode, Limits, Rejection};
+use crate::formats::{Error, Input};
+
+/// The bytes of one record, and where they were.
+#[derive(Debug)]
+pub struct RawJson {
+    /// Cut short just past the limit.
+    bytes: Vec<u8>,
+    size: usize,
+    line: u64,
+    /// The file's name, if there are several.
+    file: Option<Arc<str>>,
+}
+
+impl RawJson {
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
+    pub fn parse(self, limits: &Limits) -> Result<Bundle, Rejection> {
+        Bundle::from_json(&self.bytes, limits).map_err(|mut rejection| {
+            let reason = &mut rejection.error;
+            if self.size > self.bytes.len() {
+                reason.message = format!("{} bytes; the limit is {}", self.size, limits.max_bytes);
+            } else if reason.code == ErrorCode::InvalidJson && str::from_utf8(&self.bytes).is_err()
+            {
+                reason.message += "; name a legacy encoding with --encoding";
+            }
+            let file = self
+                .file
+                .map_or(String::new(), |name| format!(" of {name}"));
+            reason.message = format!("record on line {}{file}: {}", self.line, reason.message);
+            rejection
+        })
+    }
+}
+
+/// Files of bundles, one after another.
+pub struct JsonPart {
+    input: Input,
+    later: std::vec::IntoIter<Input>,
+    file: Option<Arc<str>>,
+    max_bytes: usize,
+    line: u64,
+    place: Place,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Place {
+    Start,
+    InArray,
+    TopLevel,
+}
+
+impl JsonPart {
+    /// `None` if there are no `inputs`.
+    pub fn new(inputs: Vec<Input>, max_bytes: usize) -> Option<Self> {
+        let mut later = inputs.into_iter();
+        let input = later.next()?;
+        let file = (later.len() > 0).then(|| input.name().into());
+        Some(Self {
+            input,
+            later,
+            file,
+            max_bytes,
+            line: 1,
+            place: Place::Start,
+        })
+    }
+
+    /// Skips to the first byte of the next record, if there is one.
+    fn seek_record(&mut self) -> Result<bool, Error> {
+        loop {
+            let bytes = self.input.peek()?;
+            match (bytes, self.place) {
+                ([], Place::InArray) => {
+                    let problem = "the file ends within the array; it may have been cut short";
+                    return Err(Error::line(self.input.name(), self.line, problem));
+                }
+                ([], _) => {
+                    let Some(input) = self.later.next() else {
+                        return Ok(false);
+                    };
+                    self.file = Some(input.name().into());
+                    (self.input, self.line, self.place) = (input, 1, Place::Start);
+                    continue;
+                }
+                ([b'\n', ..], _) => self.line += 1,
+                ([b' ' | b'\t' | b'\r', ..], _) | ([b',', ..], Place::InArray) => {}
+                ([b']', ..], Place::InArray) => self.place = Place::Start,
+                ([b'[', rest @ ..], Place::Start)
+                    if matches!(rest.trim_ascii_start(), [] | [b'{' | b']', ..]) =>
+                {
+                    self.place = Place::InArray;
+                }
+                (_, Place::InArray) => return Ok(true),
+                _ => {
+                    self.place = Place::TopLevel;
+                    return Ok(true);
+                }
+            }
+            self.input.consume(1);
+        }
+    }
+
+    fn read_record(&mut self) -> Result<RawJson, Error> {
+        let mut raw = RawJson {
+            bytes: Vec::new(),
+            size: 0,
+            line: self.line,
+            file: self.file.clone(),
+        };
+        let mut scanner = Scanner {
+            in_array: self.place == Place::InArray,
+            ..Scanner::default()
+        };
+        loop {
+            let bytes = self.input.peek()?;
+            let end = scanner.find_end(bytes);
+            let taken = end.unwrap_or(bytes.len());
+            let room = self.max_bytes.saturating_add(1) - raw.bytes.len();
+            raw.bytes.extend_from_slice(&bytes[..taken.min(room)]);
+            raw.size += taken;
+            let ended = end.is_some() || bytes.is_empty();
+            self.input.consume(taken);
+            if ended {
+                self.line += scanner.line_breaks;
+                return Ok(raw);
+            }
+        }
+    }
+}
+
+impl Part for JsonPart {
+    fn fill(&mut self, record: &mut Record) -> Result<bool, Error> {
+        record.json = if self.seek_record()? {
+            Some(self.read_record()?)
+        } else {
+            None
+        };
+        Ok(record.json.is_some())
+    }
+
+    fn input(&self) -> Option<&Input> {
+        Some(&self.input)
+    }
+}
+
+/// Follows the quotes and brackets of one record, across buffers.
+#[derive(Default)]
+struct Scanner {
+    in_array: bool,
+    depth: usize,
+    in_string: bool,
+    escaped: bool,
+    at_line_start: bool,
+    line_breaks: u64,
+}
+
+impl Scanner {
+    /// How many of `bytes` belong to the record, if it ends among them.
+    ///
+    /// Outside an array a record ends with its line, unless a bracket is open and the next line
+    /// goes on as indented JSON does. So a record that was cut off does not swallow the next.
+    fn find_end(&mut self, bytes: &[u8]) -> Option<usize> {
+        let mut at = 0;
+        loop {
+            if self.in_string && !self.escaped {
+                at += memchr::memchr3(b'"', b'\\', b'\n', &bytes[at..])?;
+            }
+            let byte = *bytes.get(at)?;
+            if std::mem::take(&mut self.at_line_start) && !b" \t\"]}".contains(&byte) {
+                return Some(at);
+            }
+            let escaped = std::mem::take(&mut self.escaped);
+            match byte {
+                b'\n' if !self.in_array && (self.in_string || self.depth == 0) => return Some(at),
+                b'\n' => {
+                    self.line_breaks += 1;
+                    self.at_line_start = !self.in_array;
+                }
+                _ if escaped => {}
+                b'"' => self.in_string = !self.in_string,
+                b'\\' => self.escaped = self.in_string,
+                b',' | b']' if self.in_array && self.depth == 0 => return Some(at),
+                b'\r' if !self.in_array && self.depth == 0 && bytes[..at].ends_with(b"}") => {
+                    return Some(at);
+                }
+                b'{' | b'[' => self.depth += 1,
+                b'}' | b']' => self.depth = self.depth.saturating_sub(1),
+                _ => {}
+            }
+            at += 1;
+        }
+    }
+}
+
+/// The fields of a result or a rejection that reading it back needs.
+#[derive(Deserialize)]
+struct Written {
+    text: Option<String>,
+    method: Option<IgnoredAny>,
+    error: Option<IgnoredAny>,
+    hypotheses: Option<IgnoredAny>,
+}
+
+/// Whether `head` is the start of a file of results. An error on the first line does not settle it,
+/// since plain text has one in the place of a rejected segment too.
+pub fn are_results(head: &str) -> bool {
+    let mut has_errors = false;
+    for line in head.lines().filter(|line| !line.trim_ascii().is_empty()) {
+        let written = serde_json::from_str::<Written>(line).ok();
+        match written.filter(|it| line.starts_with('{') && it.hypotheses.is_none()) {
+            Some(written) if written.error.is_some() => has_errors = true,
+            written => return written.is_some_and(|it| it.method.is_some()),
+        }
+    }
+    has_errors
+}
+
+/// The text of a result; that of a rejection is empty.
+pub fn result_text(line: &str) -> Result<String, String> {
+    match serde_json::from_str(line).map_err(|error| format!("not a result: {error}"))? {
+        Written {
+            text: Some(text), ..
+        } => Ok(text),
+        Written { error: Some(_), .. } => Ok(String::new()),
+        _ => Err("not a result: it has neither `text` nor `error`".into()),
+    }
+}

@@ -1,0 +1,105 @@
+//! Finding a table's header below any title, and what each [`Column`] holds.
+
+use crate::formats::read::{Role, names};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Column {
+    /// With the name in the header.
+    Text(Role, String),
+    Id,
+    Lang,
+    Document,
+    Index,
+    Ignored,
+}
+
+impl Column {
+    /// Case, spaces and punctuation do not matter. A name that is not known is a system's.
+    fn new(name: &str) -> Self {
+        match names::key(name).as_str() {
+            "id" | "segid" | "segmentid" | "sentenceid" | "key" => Self::Id,
+            "lang" | "language" | "targetlang" | "targetlanguage" | "tgtlang" => Self::Lang,
+            "document" | "doc" | "docid" | "documentid" => Self::Document,
+            "index" => Self::Index,
+            "" | "no" | "line" | "unnamed0" | "note" | "notes" | "comment" | "comments"
+            | "remark" | "remarks" | "status" | "context" | "date" | "score" | "domain"
+            | "sourcelang" | "sourcelanguage" | "srclang" => Self::Ignored,
+            _ => Self::Text(Role::of_name(name), name.into()),
+        }
+    }
+
+    /// Whether its name shows that the row is a header.
+    pub fn is_known(&self) -> bool {
+        !matches!(self, Self::Text(Role::System, _) | Self::Ignored)
+    }
+}
+
+fn filled(row: &[String]) -> usize {
+    row.iter().filter(|cell| !cell.is_empty()).count()
+}
+
+fn is_sentence(cell: &str) -> bool {
+    let words = cell.split_whitespace().count();
+    words > 5 || cell.ends_with(['!', '?', '。', '！', '？']) || (words > 1 && cell.ends_with('.'))
+}
+
+/// The header's position among the first `rows`, and its columns.
+///
+/// It is the first row that is as wide as most are and names its columns. A title is narrower, or
+/// padded with empty cells.
+pub fn find(rows: &[Vec<String>]) -> Result<(usize, Vec<Column>), String> {
+    let as_wide = |width: &usize| {
+        rows.iter()
+            .filter(|row| row.len() == *width && filled(row) > 0)
+            .count()
+    };
+    let width = rows
+        .iter()
+        .map(Vec::len)
+        .max_by_key(|width| (as_wide(width), *width))
+        .unwrap_or(0);
+    let most = rows
+        .iter()
+        .filter(|row| row.len() == width)
+        .map(|row| filled(row))
+        .max()
+        .unwrap_or(0);
+    // A data frame leaves the column of its row numbers unnamed.
+    let is_full = |row: &[String]| filled(row) + usize::from(row[0].is_empty()) >= most;
+    let names_a_known_column =
+        |row: &[String]| filled(row) > 1 && row.iter().any(|name| Column::new(name).is_known());
+    let is_header = |row: &Vec<String>| {
+        filled(row) > 0 && ((row.len() == width && is_full(row)) || names_a_known_column(row))
+    };
+    let position = rows
+        .iter()
+        .position(is_header)
+        .ok_or("the table is empty")?;
+    // A title may happen to have as many delimiters as the header below it.
+    let below = rows[position..]
+        .iter()
+        .take(4)
+        .position(|row| row.len() == width && names_a_known_column(row));
+    let position = position + below.unwrap_or(0);
+
+    let names = &rows[position];
+    let names = &names[..names
+        .iter()
+        .rposition(|name| !name.is_empty())
+        .map_or(0, |last| last + 1)];
+    if let Some(cell) = names.iter().find(|name| is_sentence(name)) {
+        return Err(format!(
+            "the table needs a header that names its columns, but starts with {cell:?}"
+        ));
+    }
+    let has = |wanted: &str| names.iter().any(|name| name.eq_ignore_ascii_case(wanted));
+    if has("system") && (has("text") || has("translation")) {
+        return Err(
+            "the table has a row for each translation; it needs a column for each system".into(),
+        );
+    }
+    Ok((
+        position,
+        names.iter().map(|name| Column::new(name)).collect(),
+    ))
+}

@@ -1,0 +1,158 @@
+//! Results in each [`OutputFormat`].
+
+mod lattice;
+pub mod scores;
+mod tally;
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+
+pub use self::tally::Tally;
+use crate::bundle::{Candidate, Combined, Rejection};
+use crate::combine::Explanation;
+
+/// How results are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub enum OutputFormat {
+    /// One translation a line
+    Text,
+    /// One JSON result a line
+    #[value(alias = "json")]
+    Jsonl,
+    /// Moses n-best lists
+    Nbest,
+    /// The networks, as HTK lattices
+    Htk,
+    /// The networks, as SRILM word meshes
+    Mesh,
+}
+
+impl OutputFormat {
+    /// The format that a file's name asks for, if any.
+    pub fn of_path(path: &Path) -> Option<Self> {
+        match super::read::extension(path).as_str() {
+            "jsonl" | "ndjson" | "json" => Some(Self::Jsonl),
+            "nbest" => Some(Self::Nbest),
+            "slf" | "lat" | "htk" => Some(Self::Htk),
+            "mesh" => Some(Self::Mesh),
+            _ => None,
+        }
+    }
+
+    /// Whether it shows the networks, which only an [`Explanation`] holds.
+    pub fn needs_networks(self) -> bool {
+        matches!(self, Self::Htk | Self::Mesh)
+    }
+
+    /// Writes the result of the record with this `number`, counted from 1.
+    pub fn write(self, out: &mut impl Write, number: u64, result: &Combined) -> io::Result<()> {
+        match self {
+            Self::Text => writeln!(out, "{}", OneLine(&result.text)),
+            Self::Nbest => write_nbest(out, number - 1, result),
+            Self::Jsonl | Self::Htk | Self::Mesh => write_json_line(out, result),
+        }
+    }
+
+    /// Like [`Self::write`], for any format.
+    pub fn write_explained(
+        self,
+        out: &mut impl Write,
+        number: u64,
+        result: &Explanation,
+    ) -> io::Result<()> {
+        match self {
+            Self::Htk => lattice::write_htk(out, result),
+            Self::Mesh => lattice::write_mesh(out, result),
+            _ => self.write(out, number, &result.combined),
+        }
+    }
+
+    /// Writes a rejection in its result's place. Formats that name each entry leave it out.
+    pub fn write_rejection(self, out: &mut impl Write, rejection: &Rejection) -> io::Result<()> {
+        match self {
+            Self::Text | Self::Jsonl => write_json_line(out, rejection),
+            Self::Nbest | Self::Htk | Self::Mesh => Ok(()),
+        }
+    }
+}
+
+/// Writes `value` as a line of JSON Lines.
+pub fn write_json_line(out: &mut impl Write, value: &impl Serialize) -> io::Result<()> {
+    serde_json::to_writer(&mut *out, value)?;
+    out.write_all(b"\n")
+}
+
+/// `text` without the control characters that a terminal would obey.
+pub fn printable(text: &str) -> String {
+    let steers =
+        |c: char| c.is_control() || matches!(c, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}');
+    text.replace(char::is_whitespace, " ")
+        .replace(steers, "\u{FFFD}")
+}
+
+/// A text with a space for each line break, which would shift every line after it.
+struct OneLine<'a>(&'a str);
+
+impl std::fmt::Display for OneLine<'_> {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let mut lines = self.0.lines();
+        formatter.write_str(lines.next().unwrap_or_default())?;
+        lines.try_for_each(|line| write!(formatter, " {line}"))
+    }
+}
+
+fn write_nbest(out: &mut impl Write, index: u64, result: &Combined) -> io::Result<()> {
+    for Candidate { text, score } in &result.nbest {
+        let text = text.replace('|', "&#124;");
+        writeln!(
+            out,
+            "{index} ||| {} ||| Syscomb0= {score} ||| {score}",
+            OneLine(&text)
+        )?;
+    }
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn written(format: OutputFormat, result: &Combined) -> String {
+        let mut out = Vec::new();
+        format.write(&mut out, 3, result).unwrap();
+        String::from_utf8(out).unwrap()
+    }
+
+    #[test]
+    fn a_result_is_one_line_whatever_it_holds() {
+        let result = Combined {
+            text: "a\nb\r\nc\u{2028}d\n".into(),
+            ..Combined::default()
+        };
+        assert_eq!(written(OutputFormat::Text, &result), "a b c\u{2028}d\n");
+        assert_eq!(written(OutputFormat::Text, &Combined::default()), "\n");
+    }
+
+    #[test]
+    fn nbest_lists_count_from_zero_and_escape_their_separator() {
+        let nbest = [("a ||| b", -1.5), ("c", -2.0)];
+        let nbest = nbest
+            .map(|(text, score)| Candidate {
+                text: text.into(),
+                score,
+            })
+            .into();
+        assert_eq!(
+            written(
+                OutputFormat::Nbest,
+                &Combined {
+                    nbest,
+                    ..Combined::default()
+                }
+            ),
+            "2 ||| a &#124;&#124;&#124; b ||| Syscomb0= -1.5 ||| -1.5\n2 ||| c ||| Syscomb0= -2 ||| -2\n"
+        );
+    }
+}

@@ -1,0 +1,72 @@
+#![doc = include_str!("../docs/library.md")]
+// Without the services, parts that only they call are unused.
+#![cfg_attr(not(feature = "kafka"), allow(dead_code, unused_imports))]
+// `internals` makes private types reachable, and the rules for a public API are not for them.
+#![cfg_attr(
+    feature = "internals",
+    allow(missing_docs, clippy::len_without_is_empty)
+)]
+
+mod bundle;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+mod combine;
+#[cfg(feature = "cli")]
+mod formats;
+#[cfg(all(feature = "cli", any(test, feature = "internals")))]
+#[doc(hidden)]
+#[path = "../tests/fuzz/checks.rs"]
+pub mod fuzz;
+mod lexicon;
+mod lm;
+mod metric;
+mod network;
+mod replacement;
+#[cfg(feature = "shards")]
+mod shard;
+mod tagger;
+#[cfg(feature = "shards")]
+mod telemetry;
+mod text;
+mod tune;
+#[cfg(feature = "kafka")]
+mod worker;
+
+pub use bundle::{
+    Bundle, Candidate, Combined, ErrorCode, Hypothesis, Limits, Meta, Reason, Rejection, Warning,
+    WarningCode, WordOrigin,
+};
+pub use combine::{Engine, EngineBuilder, Error as BuildError, Weights};
+pub use lm::{Error as ModelError, Model};
+
+/// Private parts, for the benchmarks and fuzzers. No stability promise covers them.
+#[cfg(feature = "internals")]
+#[doc(hidden)]
+pub mod internals {
+    #[cfg(feature = "kafka")]
+    pub use crate::worker::Connection;
+
+    pub mod engine {
+        pub use crate::combine::grams::Grams;
+        pub use crate::combine::methods::consensus::{Background, Reliability, Study};
+        pub use crate::combine::segment::Segment;
+        pub use crate::combine::{Consensus, Job, Method, Wishes};
+        pub use crate::network::{Aligner, Costs};
+    }
+
+    pub mod lm {
+        pub use crate::lm::*;
+    }
+}
+
+/// Property tests run the same `cases` every time.
+#[cfg(test)]
+fn seeded(cases: u32) -> proptest::test_runner::Config {
+    proptest::test_runner::Config {
+        cases,
+        rng_seed: proptest::test_runner::RngSeed::Fixed(2010),
+        failure_persistence: None,
+        ..Default::default()
+    }
+}

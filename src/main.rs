@@ -1,0 +1,5 @@
+//! The `syscomb` program.
+
+fn main() -> std::process::ExitCode {
+    syscomb::cli::main()
+}

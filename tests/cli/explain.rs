@@ -1,0 +1,105 @@
+//! `explain`: what the page and the terminal view hold.
+
+use serde_json::json;
+
+use crate::folder::{Folder, SYSTEMS, bundle};
+
+const MARKUP: &str = "<script>alert(1)</script>\" onclick='x'";
+
+#[test]
+fn users_text_stays_text_in_every_field_of_the_page() {
+    let hypothesis =
+        |system: &str| json!({"system": system, "text": format!("Run {MARKUP} {system}")});
+    let hypotheses = [MARKUP, "b", "c"].map(hypothesis);
+    let good = json!({"id": MARKUP, "source": MARKUP, "lang": MARKUP, "hypotheses": hypotheses});
+    let bad = json!({"id": MARKUP, "hypotheses": MARKUP});
+    let folder = Folder::new().with("in.jsonl", format!("{good}\n{bad}\n"));
+    folder
+        .run("explain --bundles in.jsonl -o page.html")
+        .expect(1, &["1 bundle was rejected"]);
+    let page = folder.read("page.html");
+    assert!(page.contains("&lt;script&gt;alert(1)&lt;/script&gt;"));
+    for live in ["<script", "onclick='", "src=", "url(", "href=\"http"] {
+        assert!(!page.contains(live), "{live}");
+    }
+}
+
+#[test]
+fn the_terminal_view_never_passes_on_control_characters() {
+    let record = bundle("\x1b[2J", &["red \x1b[31m text", "red \u{202E} text"]);
+    let view = Folder::new()
+        .run_with_input("explain --bundles -", record.to_string())
+        .ok();
+    assert!(
+        view.contains("red") && !view.contains(['\x1b', '\u{202E}']),
+        "{view:?}"
+    );
+}
+
+#[test]
+fn right_to_left_text_is_marked_even_after_a_latin_name() {
+    let folder = Folder::new().with("a.txt", "iPhone הוא טלפון חכם\n");
+    folder.run("explain --lang he a.txt -o page.html").ok();
+    assert!(folder.read("page.html").contains("<td dir=\"rtl\""));
+}
+
+#[test]
+fn it_shows_the_results_that_combine_gives() {
+    let folder = Folder::sample();
+    let view = folder
+        .run(&format!("explain --source source.txt {SYSTEMS}"))
+        .ok();
+    let shown: Vec<_> = view
+        .lines()
+        .filter_map(|line| line.strip_prefix("  result   "))
+        .collect();
+    let combined = folder
+        .run(&format!("combine --source source.txt {SYSTEMS}"))
+        .ok();
+    assert_eq!(shown, combined.lines().collect::<Vec<_>>());
+}
+
+#[test]
+fn only_picks_segments() {
+    let folder = Folder::sample();
+    let view = folder.run(&format!("explain --only 2,39 {SYSTEMS}")).ok();
+    assert!(
+        view.starts_with("Results: 2.") && view.contains("Hamburg") && view.contains("patience"),
+        "{view}"
+    );
+    folder
+        .run(&format!("explain --only 41 {SYSTEMS}"))
+        .expect(3, &["--only"]);
+}
+
+#[test]
+fn a_sentence_shows_its_votes_what_was_screened_and_its_score() {
+    let folder = Folder::sample();
+    let command = format!("explain --only 15 --source source.txt {SYSTEMS}");
+    let view = folder.run(&command).ok();
+    for part in [
+        "note     delta: set aside",
+        "sharp:",
+        "spicy:",
+        "\n  score    ",
+    ] {
+        assert!(view.contains(part), "{part}: {view}");
+    }
+    let place = |word| view.lines().find_map(|line| line.find(word));
+    assert_eq!(place("sharp:"), place("spicy:"), "{view}");
+    assert!(
+        view.lines().all(|line| line.chars().count() <= 100),
+        "{view}"
+    );
+
+    folder.run(&format!("{command} -o page.html")).ok();
+    let page = folder.read("page.html");
+    for part in [
+        ">sharp</mark>",
+        "<bdi>spicy</bdi>",
+        "class=\"screened\"",
+        "Feature scores",
+    ] {
+        assert!(page.contains(part), "{part}");
+    }
+}

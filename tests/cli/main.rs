@@ -1,0 +1,12 @@
+//! The commands on files, tested through the real binary.
+
+mod combine;
+mod explain;
+mod folder;
+mod formats;
+mod frame;
+mod mistakes;
+mod output;
+mod saved_forms;
+mod score;
+mod tune;
