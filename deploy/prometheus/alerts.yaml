@@ -1,0 +1,1 @@
+../../helm/syscomb/files/alerts.yaml

@@ -1,0 +1,10 @@
+# Transactions, and a login over TLS from existing Secrets.
+kafka:
+  brokers: kafka:9093
+  delivery: exactly-once
+  tls:
+    enabled: true
+    caSecret: kafka-ca
+  sasl:
+    mechanism: SCRAM-SHA-512
+    secret: kafka-login

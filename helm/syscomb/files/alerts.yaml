@@ -1,0 +1,142 @@
+# Alert rules for the chart and for Compose. Targets need the labels job="syscomb" (the chart puts
+# in its release's own) and component="worker" or "shard".
+groups:
+  - name: syscomb.processes
+    rules:
+      - alert: SyscombNoWorkers
+        expr: absent(up{job="syscomb", component="worker"} == 1)
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: No worker is running.
+          description: Input waits in its topic. The last lines of a worker's log give the cause.
+      - alert: SyscombTargetDown
+        expr: up{job="syscomb"} == 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} does not answer Prometheus."
+          description: It is down, or a network policy keeps Prometheus out.
+      - alert: SyscombRestarting
+        expr: changes(syscomb_process_start_time_seconds{job="syscomb"}[30m]) > 3
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps restarting."
+          description: Look for an error at the end of its previous log, or for too low a memory limit.
+      - alert: SyscombWorkerNotStarting
+        expr: >-
+          up{job="syscomb", component="worker"} == 1
+          unless on (instance) syscomb_assigned_partitions{job="syscomb"}
+        for: 15m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} still waits for its language model."
+          description: Its /readyz says what is missing.
+
+  - name: syscomb.kafka
+    rules:
+      - alert: SyscombStalled
+        expr: >-
+          sum by (job, instance) (min_over_time(syscomb_consumer_lag{job="syscomb"}[5m])) > 0
+          and sum by (job, instance) (rate(syscomb_bundles_total{job="syscomb"}[5m])) == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.instance }} has input and delivers nothing."
+          description: It waits for Kafka or for a shard. Its /readyz and its log say which.
+      # More than ten minutes of work is waiting, and more than a quarter of an hour ago.
+      - alert: SyscombFallingBehind
+        expr: >-
+          sum by (job) (syscomb_consumer_lag{job="syscomb"})
+          > 600 * sum by (job) (rate(syscomb_bundles_total{job="syscomb"}[5m]))
+          > sum by (job) (syscomb_consumer_lag{job="syscomb"} offset 15m)
+        for: 20m
+        labels: {severity: warning}
+        annotations:
+          summary: Input comes faster than the workers combine it.
+          description: Add cores or workers. There is no use in more workers than partitions.
+      - alert: SyscombCommitsFailing
+        expr: >-
+          sum by (job, instance) (rate(syscomb_commits_total{job="syscomb", outcome="failed"}[5m]))
+          / sum by (job, instance) (rate(syscomb_commits_total{job="syscomb"}[5m])) > 0.5
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: Most commits of {{ $labels.instance }} fail.
+          description: Nothing is lost, but work that is not committed is done again.
+      - alert: SyscombKafkaErrors
+        expr: sum by (job, instance) (rate(syscomb_consumer_errors_total{job="syscomb"}[5m])) > 0
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps meeting Kafka errors."
+          description: Its log names the broker and the cause.
+      - alert: SyscombRebalancing
+        expr: >-
+          sum by (job, instance)
+          (increase(syscomb_rebalances_total{job="syscomb", event=~"revoked|lost"}[15m])) > 10
+        labels: {severity: warning}
+        annotations:
+          summary: "{{ $labels.instance }} keeps losing partitions."
+          description: Some worker joins and leaves again and again, or the autoscaler is too eager.
+
+  - name: syscomb.results
+    rules:
+      - alert: SyscombDeadLetters
+        expr: >-
+          sum by (job) (rate(syscomb_bundles_total{job="syscomb", outcome="dead_letter"}[10m]))
+          / sum by (job) (rate(syscomb_bundles_total{job="syscomb"}[10m])) > 0.01
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: More than 1% of bundles are dead letters.
+          description: Each letter gives its cause. `syscomb send --resend` sends them again.
+      - alert: SyscombInternalErrors
+        expr: sum by (job) (increase(syscomb_dead_letters_total{job="syscomb", code="internal"}[15m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: A bundle met a fault in syscomb itself.
+          description: Its dead letter holds the bundle, which reproduces the fault.
+      - alert: SyscombSystemScreened
+        expr: >-
+          sum by (job, system) (rate(syscomb_system_screened_total{job="syscomb"}[10m]))
+          / sum by (job, system) (rate(syscomb_system_hypotheses_total{job="syscomb"}[10m])) > 0.2
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: More than 20% of the hypotheses of system {{ $labels.system }} are set aside.
+          description: That engine is probably broken. The warnings in the results say how.
+
+  - name: syscomb.models
+    rules:
+      - alert: SyscombShardDown
+        expr: min by (job, shard) (syscomb_lm_shard_replicas{job="syscomb"}) == 0
+        for: 5m
+        labels: {severity: critical}
+        annotations:
+          summary: Workers reach no replica of shard {{ $labels.shard }}.
+          description: They wait for it or, with lm-optional, decode without the model.
+      - alert: SyscombShardCallsFailing
+        expr: >-
+          sum by (job, shard) (rate(syscomb_lm_shard_calls_total{job="syscomb", outcome="failed"}[5m]))
+          / sum by (job, shard) (rate(syscomb_lm_shard_calls_total{job="syscomb"}[5m])) > 0.05
+        for: 10m
+        labels: {severity: warning}
+        annotations:
+          summary: More than 5% of the calls to shard {{ $labels.shard }} fail.
+          description: They are repeated, so results are right but late. The shard may be short of CPU or memory.
+      - alert: SyscombDecodingWithoutModel
+        expr: sum by (job) (increase(syscomb_lm_unscored_bundles_total{job="syscomb"}[10m])) > 0
+        labels: {severity: warning}
+        annotations:
+          summary: Bundles were decoded without the language model.
+          description: Their results have the warning without_lm.
+      - alert: SyscombUnknownWords
+        expr: >-
+          sum by (job) (rate(syscomb_lm_unknown_words_total{job="syscomb"}[10m]))
+          / sum by (job) (rate(syscomb_lm_words_total{job="syscomb"}[10m])) > 0.3
+        for: 15m
+        labels: {severity: warning}
+        annotations:
+          summary: The language model does not know more than 30% of the words.
+          description: It may be for another language, or made with other conventions.

@@ -1,0 +1,175 @@
+{{/*
+The pod template of a worker or a shard. It takes:
+  root       the chart's context
+  values     .Values.worker or .Values.shards
+  selector   the labels that tell this workload's pods from all others
+  settings   the ConfigMap's data; a change restarts the pods
+  container  the name, args, env, ports and resources of the one container
+  files      what it mounts: a list of {name, at, volume}, perhaps with subPath, or with url and file
+*/}}
+{{- define "syscomb.pod" -}}
+{{- $all := .root.Values -}}
+{{- $fetched := list -}}
+{{- range .files }}{{ if .url }}{{ $fetched = append $fetched . }}{{ end }}{{ end -}}
+metadata:
+  labels:
+    {{- merge (dict) .selector .values.podLabels $all.labels | toYaml | nindent 4 }}
+  annotations:
+    {{- merge (dict "checksum/settings" (sha256sum .settings)) .values.podAnnotations | toYaml | nindent 4 }}
+spec:
+  automountServiceAccountToken: false
+  # A Service named syscomb-… would otherwise add variables that look like settings.
+  enableServiceLinks: false
+  terminationGracePeriodSeconds: {{ add .values.drainSeconds 10 }}
+  securityContext:
+    {{- toYaml $all.podSecurityContext | nindent 4 }}
+  {{- with $all.serviceAccountName }}
+  serviceAccountName: {{ quote . }}
+  {{- end }}
+  {{- with $all.image.pullSecrets }}
+  imagePullSecrets:
+    {{- range . }}
+    - name: {{ quote . }}
+    {{- end }}
+  {{- end }}
+  {{- range $key, $value := pick .values "nodeSelector" "tolerations" "affinity" "priorityClassName" }}
+  {{- if $value }}
+  {{- dict $key $value | toYaml | nindent 2 }}
+  {{- end }}
+  {{- end }}
+  {{- with .values.spreadOver }}
+  topologySpreadConstraints:
+    {{- range . }}
+    - topologyKey: {{ quote . }}
+      maxSkew: 1
+      whenUnsatisfiable: ScheduleAnyway
+      labelSelector:
+        matchLabels:
+          {{- toYaml $.selector | nindent 10 }}
+    {{- end }}
+  {{- end }}
+  {{- with $fetched }}
+  initContainers:
+    {{- range . }}
+    {{- include "syscomb.fetcher" (dict "root" $.root "model" .) | nindent 4 }}
+    {{- end }}
+  {{- end }}
+  containers:
+    {{- include "syscomb.container" . | nindent 4 }}
+  volumes:
+    - name: tmp
+      emptyDir: {}
+    {{- range .files }}
+    - name: {{ .name }}
+      {{- toYaml .volume | nindent 6 }}
+    {{- end }}
+    {{- with .values.volumes }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+{{- end }}
+
+{{- define "syscomb.container" -}}
+{{- $resources := .container.resources | default dict -}}
+{{- $cores := "" -}}
+{{- range list "requests" "limits" }}{{ if (get $resources . | default dict).cpu }}{{ $cores = printf "%s.cpu" . }}{{ end }}{{ end -}}
+- name: {{ .container.name }}
+  image: {{ include "syscomb.image" .root | quote }}
+  imagePullPolicy: {{ .root.Values.image.pullPolicy }}
+  command: [syscomb]
+  args: {{ toJson .container.args }}
+  env:
+    # A variable and not a flag, so that commands run with `kubectl exec` have the settings too.
+    - name: SYSCOMB_CONFIG
+      value: /etc/syscomb/settings/syscomb.toml
+    {{- if and $cores (not (hasKey (.values.settings | default dict) "threads")) }}
+    - name: SYSCOMB_THREADS
+      valueFrom:
+        resourceFieldRef: {resource: {{ $cores }}, divisor: "1"}
+    {{- end }}
+    {{- with concat (.container.env | default list) (.values.env | default list) }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+  ports:
+    {{- range .container.ports }}
+    - name: {{ . }}
+      containerPort: {{ include (printf "syscomb.port.%s" .) $ }}
+    {{- end }}
+  # /healthz answers while models load, so no size of model can outlast the startup probe.
+  startupProbe:
+    httpGet: {path: /healthz, port: metrics}
+    periodSeconds: 2
+    timeoutSeconds: 2
+    failureThreshold: 60
+  livenessProbe:
+    httpGet: {path: /healthz, port: metrics}
+    periodSeconds: 10
+    timeoutSeconds: 5
+    failureThreshold: 3
+  readinessProbe:
+    httpGet: {path: /readyz, port: metrics}
+    periodSeconds: 5
+    timeoutSeconds: 5
+    failureThreshold: 2
+  terminationMessagePolicy: FallbackToLogsOnError
+  resources:
+    {{- toYaml $resources | nindent 4 }}
+  securityContext:
+    {{- toYaml .root.Values.securityContext | nindent 4 }}
+  volumeMounts:
+    - name: tmp
+      mountPath: /tmp
+    {{- range .files }}
+    - name: {{ .name }}
+      mountPath: {{ .at }}
+      readOnly: true
+      {{- with .subPath }}
+      subPath: {{ quote . }}
+      {{- end }}
+    {{- end }}
+    {{- with .values.volumeMounts }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+{{- end }}
+
+{{/* Takes root, and model: an entry of files. */}}
+{{- define "syscomb.fetcher" -}}
+{{- $fetcher := .root.Values.fetcher -}}
+- name: fetch-{{ .model.name }}
+  image: {{ quote $fetcher.image }}
+  command: {{ toJson $fetcher.command }}
+  env:
+    - name: HOME
+      value: /tmp
+    - name: MODEL_URL
+      value: {{ quote .model.url }}
+    - name: MODEL_FILE
+      value: {{ .model.file }}
+    {{- with $fetcher.env }}
+    {{- toYaml . | nindent 4 }}
+    {{- end }}
+  terminationMessagePolicy: FallbackToLogsOnError
+  resources:
+    {{- toYaml $fetcher.resources | nindent 4 }}
+  securityContext:
+    {{- toYaml .root.Values.securityContext | nindent 4 }}
+  volumeMounts:
+    - name: tmp
+      mountPath: /tmp
+    - name: {{ .model.name }}
+      mountPath: {{ .model.at }}
+{{- end }}
+
+{{/* Takes root, name, selector and values. */}}
+{{- define "syscomb.disruptionBudget" -}}
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  {{- include "syscomb.metadata" (dict "root" .root "name" .name "labels" .selector) | nindent 2 }}
+spec:
+  maxUnavailable: {{ .values.maxUnavailable }}
+  # Pods that are unready because Kafka or a shard is down must not hold up a node's drain.
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels:
+      {{- toYaml .selector | nindent 6 }}
+{{- end }}

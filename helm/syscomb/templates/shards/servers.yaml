@@ -1,0 +1,43 @@
+{{- range $modelName, $model := .Values.models }}
+{{- range $number := until (int ($model).shards) }}
+{{- $shard := dict "root" $ "name" $modelName "model" $model "shard" $number }}
+{{- $name := include "syscomb.shard.name" $shard }}
+{{- $selector := include "syscomb.shard.selector" $shard | fromYaml }}
+{{- $metadata := include "syscomb.metadata" (dict "root" $ "name" $name "labels" $selector) }}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  {{- $metadata | nindent 2 }}
+spec:
+  # Workers look the name up again and again, and call each replica themselves.
+  clusterIP: None
+  selector:
+    {{- toYaml $selector | nindent 4 }}
+  ports:
+    - name: shard
+      port: {{ include "syscomb.port.shard" $ }}
+      targetPort: shard
+    - name: metrics
+      port: {{ include "syscomb.port.metrics" $ }}
+      targetPort: metrics
+---
+apiVersion: apps/v1
+kind: StatefulSet
+metadata:
+  {{- $metadata | nindent 2 }}
+spec:
+  serviceName: {{ $name }}
+  replicas: {{ $model.replicas | default 1 | int }}
+  podManagementPolicy: Parallel
+  # Cluster DNS may keep an answer for 30 s. Workers must find one new replica before the next stops.
+  minReadySeconds: 35
+  selector:
+    matchLabels:
+      {{- toYaml $selector | nindent 6 }}
+  template:
+    {{- include "syscomb.shard.pod" $shard | nindent 4 }}
+---
+{{ include "syscomb.disruptionBudget" (dict "root" $ "name" $name "selector" $selector "values" $.Values.shards) }}
+{{- end }}
+{{- end }}

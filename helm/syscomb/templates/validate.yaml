@@ -1,0 +1,105 @@
+{{- /* The mistakes that values.schema.json cannot express, or not with a message that helps. */}}
+{{- $kafka := .Values.kafka }}
+{{- $scaling := .Values.autoscaling }}
+
+{{- if has $kafka.topics.input (list $kafka.topics.output $kafka.topics.deadLetter) }}
+{{- fail "kafka.topics.input must differ from the other two, or workers would read their own answers" }}
+{{- end }}
+{{- if and (or $kafka.tls.caSecret $kafka.tls.clientSecret) (not $kafka.tls.enabled) }}
+{{- fail "kafka.tls names a Secret, but kafka.tls.enabled is false" }}
+{{- end }}
+{{- if ne (empty $kafka.sasl.mechanism) (empty $kafka.sasl.secret) }}
+{{- fail "kafka.sasl.mechanism and kafka.sasl.secret need each other" }}
+{{- end }}
+{{- $replacements := dict
+  "auto.offset.reset" "kafka.offsetReset, which KEDA follows too"
+  "bootstrap.servers" "kafka.brokers"
+  "group.id" "kafka.group"
+  "group.instance.id" "worker.staticMembership"
+  "group.protocol" "kafka.groupProtocol"
+  "security.protocol" "kafka.tls and kafka.sasl"
+  "transactional.id" "kafka.delivery"
+}}
+{{- range $section, $properties := pick $kafka "properties" "consumerProperties" "producerProperties" }}
+{{- range $name, $_ := $properties }}
+{{- with get $replacements (trimPrefix "topic." $name) }}
+{{- fail (printf "kafka.%s: in place of %s, set %s" $section $name .) }}
+{{- end }}
+{{- if regexMatch "password|passphrase|secret|key\\.pem" $name }}
+{{- fail (printf "kafka.%s: %s would be readable in a ConfigMap; use kafka.sasl or kafka.secretProperties" $section $name) }}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{- $derived := concat
+  (include "syscomb.worker.settings" . | fromYaml | keys)
+  (include "syscomb.shard.settings" . | fromYaml | keys)
+  (list "config" "instance-id" "until-end")
+}}
+{{- range $section := list "worker" "shards" }}
+{{- range $key, $_ := (get $.Values $section).settings }}
+{{- if has (replace "_" "-" $key) $derived }}
+{{- fail (printf "%s.settings: the chart sets %s from other values; see values.yaml" $section $key) }}
+{{- end }}
+{{- end }}
+{{- end }}
+
+{{- if eq .Values.worker.mode "job" }}
+{{- if ne $scaling.mode "none" }}
+{{- fail "autoscaling.mode must be none when worker.mode is job" }}
+{{- end }}
+{{- if eq $kafka.offsetReset "latest" }}
+{{- fail "with kafka.offsetReset latest, a job would skip its input" }}
+{{- end }}
+{{- if not .Values.worker.replicas }}
+{{- fail "worker.replicas must be at least 1 for a job" }}
+{{- end }}
+{{- end }}
+
+{{- if gt (int $scaling.minReplicas) (int $scaling.maxReplicas) }}
+{{- fail "autoscaling.minReplicas is above autoscaling.maxReplicas" }}
+{{- end }}
+{{- if eq $scaling.mode "hpa" }}
+{{- if not (int $scaling.minReplicas) }}
+{{- fail "autoscaling.minReplicas can be 0 only with KEDA" }}
+{{- end }}
+{{- $resources := .Values.worker.resources | default dict }}
+{{- if and (eq $scaling.hpa.metric "cpu") (not (or ($resources.requests).cpu ($resources.limits).cpu)) }}
+{{- fail "scaling by CPU needs worker.resources.requests.cpu" }}
+{{- end }}
+{{- end }}
+
+{{- $byLanguage := dict }}
+{{- $sharded := list }}
+{{- range $name, $model := .Values.models }}
+{{- if $model }}
+{{- if or (eq (empty $model.url) (empty $model.volume)) (ne (empty $model.volume) (empty $model.path)) }}
+{{- fail (printf "models.%s needs either a url, or a volume and a path" $name) }}
+{{- end }}
+{{- $numbered := pick $model "volume" "path" "url" | toJson | contains "{shard}" }}
+{{- if and (gt (int $model.shards) 1) (not $numbered) }}
+{{- fail (printf "models.%s would give every shard the same file; put {shard} in its path or url" $name) }}
+{{- end }}
+{{- if and (not $model.shards) (or $numbered (pick $model "replicas" "resources" "fingerprint")) }}
+{{- fail (printf "models.%s is described as sharded, but models.%s.shards is not set" $name $name) }}
+{{- end }}
+{{- if not $model.standby }}
+{{- $lang := $model.lang | default "all languages" }}
+{{- with get $byLanguage $lang }}
+{{- fail (printf "models.%s and models.%s are both for %s; set standby on one" . $name $lang) }}
+{{- end }}
+{{- $_ := set $byLanguage $lang $name }}
+{{- if $model.shards }}{{ $sharded = append $sharded $name }}{{ end }}
+{{- end }}
+{{- end }}
+{{- end }}
+{{- if gt (len $sharded) 1 }}
+{{- fail (printf "workers can use one sharded model, not %s; set standby on the others" (join " and " $sharded)) }}
+{{- end }}
+{{- if and .Values.shards.tls.clientSecret (not .Values.shards.tls.secret) }}
+{{- fail "shards.tls.clientSecret needs shards.tls.secret" }}
+{{- end }}
+
+{{- if and .Values.monitoring.prometheusRule.enabled (not .Values.monitoring.serviceMonitor.enabled) }}
+{{- fail "monitoring.prometheusRule needs monitoring.serviceMonitor, which sets the labels that its alerts select" }}
+{{- end }}

@@ -1,0 +1,77 @@
+{{- $scaling := .Values.autoscaling }}
+{{- if eq $scaling.mode "keda" }}
+{{- $name := include "syscomb.worker.name" . }}
+{{- $tls := .Values.kafka.tls }}
+{{- $sasl := .Values.kafka.sasl }}
+{{- $hasSecrets := or $sasl.secret $tls.caSecret $tls.clientSecret }}
+apiVersion: keda.sh/v1alpha1
+kind: ScaledObject
+metadata:
+  {{- include "syscomb.worker.metadata" . | nindent 2 }}
+spec:
+  scaleTargetRef:
+    {{- include "syscomb.scaling.target" . | nindent 4 }}
+  minReplicaCount: {{ int $scaling.minReplicas }}
+  maxReplicaCount: {{ int $scaling.maxReplicas }}
+  {{- if not (int $scaling.minReplicas) }}
+  pollingInterval: {{ int $scaling.keda.pollingSeconds }}
+  cooldownPeriod: {{ int $scaling.scaleDownSeconds }}
+  {{- end }}
+  advanced:
+    horizontalPodAutoscalerConfig:
+      behavior:
+        {{- include "syscomb.scaling.behavior" . | nindent 8 }}
+  triggers:
+    - type: kafka
+      metadata:
+        bootstrapServers: {{ include "syscomb.brokers" . | quote }}
+        consumerGroup: {{ include "syscomb.group" . | quote }}
+        topic: {{ quote .Values.kafka.topics.input }}
+        lagThreshold: "{{ int $scaling.lagPerWorker }}"
+        offsetResetPolicy: {{ .Values.kafka.offsetReset }}
+        # One waiting bundle starts a worker, also for a group that has never run.
+        activationLagThreshold: "0"
+        scaleToZeroOnInvalidOffset: "false"
+        {{- if $tls.enabled }}
+        tls: enable
+        {{- end }}
+        {{- with $sasl.mechanism }}
+        sasl: {{ get (dict "PLAIN" "plaintext" "SCRAM-SHA-256" "scram_sha256" "SCRAM-SHA-512" "scram_sha512") . }}
+        {{- end }}
+        {{- range $key, $value := $scaling.keda.metadata }}
+        {{ $key }}: {{ quote $value }}
+        {{- end }}
+      {{- if $hasSecrets }}
+      authenticationRef:
+        name: {{ $name }}
+      {{- end }}
+{{- if $hasSecrets }}
+---
+apiVersion: keda.sh/v1alpha1
+kind: TriggerAuthentication
+metadata:
+  {{- include "syscomb.worker.metadata" . | nindent 2 }}
+spec:
+  secretTargetRef:
+    {{- with $tls.caSecret }}
+    - {parameter: ca, name: {{ quote . }}, key: {{ quote $tls.caKey }}}
+    {{- end }}
+    {{- with $tls.clientSecret }}
+    - {parameter: cert, name: {{ quote . }}, key: {{ quote $tls.certificateKey }}}
+    - {parameter: key, name: {{ quote . }}, key: {{ quote $tls.privateKeyKey }}}
+    {{- end }}
+    {{- with get (.Values.kafka.secretProperties | default dict) "ssl.key.password" }}
+    - {parameter: keyPassword, name: {{ quote .secret }}, key: {{ quote .key }}}
+    {{- end }}
+    {{- with $sasl.secret }}
+    - {parameter: password, name: {{ quote . }}, key: {{ quote $sasl.passwordKey }}}
+    {{- if not $sasl.username }}
+    - {parameter: username, name: {{ quote . }}, key: {{ quote $sasl.usernameKey }}}
+    {{- end }}
+    {{- end }}
+  {{- if $sasl.username }}
+  configMapTargetRef:
+    - {parameter: username, name: {{ $name }}, key: kafka-username}
+  {{- end }}
+{{- end }}
+{{- end }}

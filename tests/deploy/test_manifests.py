@@ -1,0 +1,257 @@
+"""What the chart renders, judged without running it."""
+
+import re
+import tomllib
+
+import kubernetes_validate
+import pytest
+import yaml
+from chart import CHART, EXAMPLES, helm, notes, pod_labels, pod_spec, render
+from cloudcoil.models.keda import v1alpha1 as keda
+from cloudcoil.models.prometheus_operator import v1 as operator
+from tools import ROOT
+
+OLDEST, NEWEST = "1.27", "1.37"
+CUSTOM_RESOURCES = {"keda.sh/v1alpha1": keda, "monitoring.coreos.com/v1": operator}
+
+POD_OPTIONS = {
+    "podLabels": {"team": "mt"},
+    "podAnnotations": {"note": "true"},
+    "nodeSelector": {"pool": "1"},
+    "tolerations": [{"key": "spot", "operator": "Exists"}],
+    "affinity": {"podAffinity": {}},
+    "priorityClassName": "high",
+    "maxUnavailable": "25%",
+    "env": [{"name": "TZ", "value": "UTC"}],
+    "volumes": [{"name": "more", "emptyDir": {}}],
+    "volumeMounts": [{"name": "more", "mountPath": "/more"}],
+}
+EVERY_OPTION = {
+    "labels": {"cost-centre": "12"},
+    "image": {"digest": "sha256:" + "0" * 64, "pullSecrets": ["pull"]},
+    "serviceAccountName": "reader",
+    "bindAddress": "[::]",
+    "kafka": {
+        "brokers": ["a:9092", "[::1]:9092"],
+        "tls": {"clientSecret": "client"},
+        "sasl": {"username": "me"},
+        "secretProperties": {"ssl.key.password": {"secret": "client", "key": "phrase"}},
+    },
+    "engine": {
+        "weights": {"default": {"text": "a\nb"}, "pt-BR": {"configMap": "tuned", "key": "pt"}}
+    },
+    "worker": POD_OPTIONS,
+    "shards": {**POD_OPTIONS, "tls": {"secret": "server", "clientSecret": "workers"}},
+    "networkPolicy": {"scrapers": [{"ipBlock": {"cidr": "192.0.2.0/24"}}]},
+}
+VARIANTS = {
+    "defaults": [],
+    **{name: [name] for name in EXAMPLES},
+    "hpa-on-lag": ["hpa", {"autoscaling": {"hpa": {"metric": "lag"}}}],
+    "everything": ["sharded", "exactly-once-tls", "keda", "monitoring", EVERY_OPTION],
+}
+
+
+@pytest.fixture(scope="module", params=VARIANTS)
+def values(request):
+    return VARIANTS[request.param]
+
+
+@pytest.fixture(scope="module")
+def manifests(values):
+    return render(*values)
+
+
+def settings(manifests):
+    return tomllib.loads(manifests.one("ConfigMap", "syscomb-worker")["data"]["syscomb.toml"])
+
+
+def variables(workload):
+    return {entry["name"]: entry for entry in pod_spec(workload)["containers"][0]["env"]}
+
+
+def validate(manifest):
+    if module := CUSTOM_RESOURCES.get(manifest["apiVersion"]):
+        getattr(module, manifest["kind"]).model_validate(manifest, extra="forbid")
+    else:
+        for version in (OLDEST, NEWEST):
+            kubernetes_validate.validate(manifest, version, strict=True)
+
+
+def test_lint(values):
+    assert "WARNING" not in helm("lint", "--strict", CHART, values=values)
+    assert "syscomb send" in notes(*values)
+
+
+def test_every_manifest_fits_its_schema_strictly(manifests):
+    for manifest in manifests:
+        validate(manifest)
+    assert len({(it["kind"], it["metadata"]["name"]) for it in manifests}) == len(manifests)
+
+
+@pytest.mark.parametrize("kind", ["StatefulSet", "ScaledObject", "ServiceMonitor"])
+def test_the_schemas_notice_a_misspelt_field(kind):
+    manifest = render("keda", "monitoring").one(kind)
+    manifest["spec"]["replicass"] = 1
+    with pytest.raises(Exception, match="replicass"):
+        validate(manifest)
+
+
+def test_pods_have_no_privileges(manifests):
+    for pod in map(pod_spec, manifests.workloads()):
+        assert pod["automountServiceAccountToken"] is False
+        assert pod["enableServiceLinks"] is False
+        assert pod["securityContext"]["runAsNonRoot"] is True
+        assert pod["securityContext"]["seccompProfile"] == {"type": "RuntimeDefault"}
+        for container in pod["containers"] + pod.get("initContainers", []):
+            assert container["securityContext"] == {
+                "allowPrivilegeEscalation": False,
+                "readOnlyRootFilesystem": True,
+                "capabilities": {"drop": ["ALL"]},
+            }
+
+
+def test_each_statefulset_has_its_own_service_budget_and_spreading(manifests):
+    for workload in manifests.all("StatefulSet"):
+        service = manifests.one("Service", workload["spec"]["serviceName"])["spec"]
+        budget = manifests.one("PodDisruptionBudget", workload["metadata"]["name"])["spec"]
+        (spread,) = pod_spec(workload)["topologySpreadConstraints"]
+        assert service["clusterIP"] == "None"
+        assert manifests.selected(service["selector"]) == [workload]
+        for selector in (workload["spec"]["selector"], budget["selector"], spread["labelSelector"]):
+            assert manifests.selected(selector["matchLabels"]) == [workload]
+
+
+def test_the_grace_period_outlasts_the_drain():
+    manifests = render("sharded", {"worker": {"drainSeconds": 300}, "shards": {"drainSeconds": 40}})
+    assert settings(manifests)["drain-timeout"] == "300s"
+    assert (
+        'drain-timeout = "40s"' in manifests.one("ConfigMap", "syscomb-lm")["data"]["syscomb.toml"]
+    )
+    graces = [pod_spec(it)["terminationGracePeriodSeconds"] for it in manifests.workloads()]
+    assert sorted(graces) == [50, 50, 50, 310]
+
+
+@pytest.mark.parametrize(
+    ("change", "restarted"),
+    [
+        ({"kafka": {"properties": {"linger.ms": 20}}}, {"worker"}),
+        ({"engine": {"weights": {"de": {"text": "changed"}}}}, {"worker"}),
+        ({"shards": {"settings": {"max-calls": 8}}}, {"shard"}),
+        ({"logs": {"level": "debug"}}, {"worker", "shard"}),
+        ({"worker": {"replicas": 5}, "models": {"news": {"replicas": 3}}}, set()),
+    ],
+)
+def test_a_change_restarts_just_the_pods_it_concerns(change, restarted):
+    base = ["sharded", {"engine": {"weights": {"de": {"text": "first"}}}}]
+    pairs = zip(render(*base).workloads(), render(*base, change).workloads(), strict=True)
+    changed = [new for old, new in pairs if old["spec"]["template"] != new["spec"]["template"]]
+    assert {pod_labels(it)["app.kubernetes.io/component"] for it in changed} == restarted
+
+
+@pytest.mark.parametrize(
+    ("worker", "source"),
+    [
+        ({}, "limits.cpu"),
+        ({"resources": {"limits": None}}, "requests.cpu"),
+        ({"resources": None}, None),
+        ({"settings": {"threads": 3}}, None),
+    ],
+)
+def test_threads_never_follow_the_size_of_the_node(worker, source):
+    threads = variables(render({"worker": worker}).workers()).get("SYSCOMB_THREADS")
+    assert (threads and threads["valueFrom"]["resourceFieldRef"]["resource"]) == source
+
+
+def test_only_the_releases_workers_may_call_its_shards():
+    manifests, other = render("sharded"), render("sharded", release="other")
+    policy = manifests.one("NetworkPolicy")["spec"]
+    assert manifests.selected(policy["podSelector"]["matchLabels"]) == manifests.shards()
+    (rule,) = policy["ingress"]
+    (peer,) = rule["from"]
+    assert list(peer) == ["podSelector"]
+    assert manifests.selected(peer["podSelector"]["matchLabels"]) == [manifests.workers()]
+    assert other.selected(peer["podSelector"]["matchLabels"]) == []
+
+    calls, scrapes = render("sharded", "monitoring").one("NetworkPolicy")["spec"]["ingress"]
+    assert (calls, scrapes["ports"]) == (rule, [{"port": 9464}])
+
+
+def test_each_shard_can_have_a_claim_of_its_own():
+    volume = {"persistentVolumeClaim": {"claimName": "lm-{shard}"}}
+    manifests = render({"models": {"web": {"shards": 12, "volume": volume, "path": "part"}}})
+    claims = [
+        pod_spec(it)["volumes"][-1]["persistentVolumeClaim"]["claimName"]
+        for it in manifests.shards()
+    ]
+    assert claims == [f"lm-{shard}" for shard in range(12)]
+    assert settings(manifests)["lm-shards"] == [
+        f"syscomb-lm-web-{shard}:7400" for shard in range(12)
+    ]
+
+
+@pytest.mark.parametrize("policy", ["earliest", "latest"])
+def test_keda_and_the_workers_start_at_the_same_end(policy):
+    manifests = render("keda", {"kafka": {"offsetReset": policy}})
+    (trigger,) = manifests.one("ScaledObject")["spec"]["triggers"]
+    assert trigger["metadata"]["offsetResetPolicy"] == policy
+    assert settings(manifests)["consumer-property"]["auto.offset.reset"] == policy
+
+
+@pytest.mark.parametrize(
+    ("example", "kind"), [("keda", "ScaledObject"), ("hpa", "HorizontalPodAutoscaler")]
+)
+def test_an_upgrade_leaves_the_number_of_workers_to_the_autoscaler(example, kind):
+    manifests = render(example)
+    target = manifests.one(kind)["spec"]["scaleTargetRef"]
+    assert "replicas" not in manifests.one(target["kind"], target["name"])["spec"]
+
+
+def test_values_reach_the_settings_file_as_they_are():
+    text = 'a "quoted" <é> \\ # = [x]\n{{ .y }}'
+    manifests = render(
+        {
+            "kafka": {
+                "topics": {"input": "007", "output": "true"},
+                "properties": {"client.rack": text},
+            },
+            "engine": {"lang": "no"},
+            "worker": {
+                "settings": {"max-in-flight-bytes": 1 << 30, "lm-optional": False, "lm-cache": 0}
+            },
+        }
+    )
+    file = settings(manifests)
+    assert (file["input"], file["output"], file["lang"]) == ("007", "true", "no")
+    assert file["kafka-property"] == {"client.rack": text}
+    assert [repr(file[key]) for key in ("max-in-flight-bytes", "lm-optional", "lm-cache")] == [
+        "1073741824",
+        "False",
+        "0",
+    ]
+
+
+def test_any_release_name_gives_valid_names_and_a_group_of_its_own():
+    model = {"models": {"m" * 15: {"shards": 11, "url": "s3://bucket/{shard}"}}}
+    groups = set()
+    for release in ("a" * 52 + "b", "a" * 52 + "c", "1.2", "1-2"):
+        manifests = render(model, release=release)
+        for name in (it["metadata"]["name"] for it in manifests):
+            assert len(name) <= 50 and name[0].isalpha() and "." not in name
+        config = manifests.one("ConfigMap", manifests.workers()["metadata"]["name"])
+        groups.add(tomllib.loads(config["data"]["syscomb.toml"])["group"])
+    assert len(groups) == 4
+
+
+def test_the_chart_names_this_version_of_the_program():
+    version = tomllib.loads((ROOT / "Cargo.toml").read_text())["package"]["version"]
+    assert yaml.safe_load((CHART / "Chart.yaml").read_text())["appVersion"] == version
+
+
+def test_the_guides_values_are_accepted():
+    guide = (ROOT / "docs/kubernetes.md").read_text()
+    blocks = re.findall(r"```yaml\n(.*?)```", guide, re.DOTALL)
+    flags = re.findall(r"--set (\S+)", guide)
+    assert blocks and flags
+    helm("template", CHART, "--set", ",".join(flags), values=map(yaml.safe_load, blocks))
+    assert all(f"`{name}.yaml`" in guide for name in EXAMPLES)

@@ -1,0 +1,70 @@
+"""Bad values are refused, with a message that names the place."""
+
+import pytest
+from chart import CHART, Refused, helm
+
+SHARDED = "models.a.shards=2,models.a.url=s3://b/{shard},"
+
+MISTAKES = {
+    # By the schema.
+    "kafak.brokers=a:1": "kafak",
+    "kafka.broker=a:1": "broker",
+    "kafka.brokers=": "/kafka/brokers",
+    "kafka.brokers=kafka": "/kafka/brokers",
+    "kafka.brokers=PLAINTEXT://kafka:9092": "/kafka/brokers",
+    "kafka.topics.input=two words": "/kafka/topics/input",
+    "kafka.topics.output=null": "output",
+    "kafka.delivery=exactly_once": "/kafka/delivery",
+    "kafka.sasl.password=inline": "password",
+    "kafka.sasl.mechanism=scram": "/kafka/sasl/mechanism",
+    "kafka.tls.enabled=yes": "/kafka/tls/enabled",
+    "kafka.properties.linger.ms=5": "/kafka/properties/linger",
+    "image.repository=syscomb:1.0": "/image/repository",
+    "worker.replicas=-1": "/worker/replicas",
+    "worker.replicas=two": "/worker/replicas",
+    "worker.mode=batch": "/worker/mode",
+    "worker.drainSeconds=0": "/worker/drainSeconds",
+    "worker.resources.limits.memory=1GB": "/worker/resources/limits/memory",
+    "worker.resources.limits.cpus=1": "cpus",
+    "engine.weights.de.configMap=tuned": "/engine/weights/de",
+    "models.a.shards=0": "/models/a/shards",
+    "models.a.shards=513": "/models/a/shards",
+    "models.News_1.url=s3://b/m": "News_1",
+    "models.a.path=/absolute": "/models/a/path",
+    SHARDED + "models.a.fingerprint=abc": "/models/a/fingerprint",
+    "autoscaling.keda.metadata.offsetResetPolicy=latest": "offsetResetPolicy",
+    "logs.level=verbose": "/logs/level",
+    # By the templates.
+    "kafka.topics.output=bundles": "kafka.topics.input must differ",
+    "kafka.tls.caSecret=ca": "kafka.tls.enabled is false",
+    "kafka.sasl.mechanism=PLAIN": "kafka.sasl.secret",
+    "kafka.sasl.secret=login": "kafka.sasl.mechanism",
+    r"kafka.properties.sasl\.password=inline": "readable in a ConfigMap",
+    r"kafka.consumerProperties.auto\.offset\.reset=latest": "set kafka.offsetReset",
+    r"kafka.producerProperties.transactional\.id=same": "in place of transactional.id",
+    "worker.settings.drain_timeout=5m": "worker.settings: the chart sets drain_timeout",
+    "worker.settings.instance-id=same": "the chart sets instance-id",
+    "worker.mode=job,autoscaling.mode=keda": "autoscaling.mode must be none",
+    "worker.mode=job,kafka.offsetReset=latest": "would skip its input",
+    "worker.mode=job,worker.replicas=0": "at least 1 for a job",
+    "autoscaling.minReplicas=9": "above autoscaling.maxReplicas",
+    "autoscaling.mode=hpa,autoscaling.minReplicas=0": "only with KEDA",
+    "autoscaling.mode=hpa,worker.resources=null": "needs worker.resources.requests.cpu",
+    "models.a.shards=2": "models.a needs either a url",
+    SHARDED + "models.a.path=p": "models.a needs either a url",
+    "models.a.shards=2,models.a.url=s3://b/m": "the same file",
+    "models.a.url=s3://b/{shard}": "models.a.shards is not set",
+    SHARDED + "models.b.url=s3://b/m": "both for all languages",
+    SHARDED + "models.b.shards=1,models.b.url=s3://b/m,models.b.lang=de": "one sharded model",
+    "shards.tls.clientSecret=workers": "needs shards.tls.secret",
+    "monitoring.prometheusRule.enabled=true": "needs monitoring.serviceMonitor",
+    "monitoring.prometheusRule.enabled=true,monitoring.serviceMonitor.enabled=true,"
+    "monitoring.prometheusRule.overrides.Stalled.for=1m": "there is no alert Stalled",
+}
+
+
+@pytest.mark.parametrize("mistake", MISTAKES)
+def test_a_mistake_is_refused(mistake):
+    with pytest.raises(Refused) as refusal:
+        helm("template", CHART, "--set", mistake, values=[])
+    assert MISTAKES[mistake] in str(refusal.value)
