@@ -1,0 +1,1 @@
+../lm/harness.py
