@@ -4,24 +4,16 @@
 //! are likely one construction: "in … gelangen" against "erreichen", or "dass … hat" against "habe".
 //! A path must not take the first and leave the second place empty.
 
-use crate::combine::segment::Segment;
-use crate::network::{Arc, Network, Voices};
-use crate::text::Kind;
+use super::sentence::{Fault, Sentence};
+use crate::network::{Arc, Voices};
 
-/// Whether the path leaves out a word that one of its own goes with.
-pub fn is_unfilled<'a>(
-    segment: &Segment,
-    network: &Network,
-    path: impl Iterator<Item = &'a Arc> + Clone,
-) -> bool {
-    let is_word = |arc: &&Arc| segment.words[arc.word].kind == Kind::Word;
-    let starts = [0]
-        .into_iter()
-        .chain(path.clone().map(|arc| arc.slot as usize + 1));
-    let ends = path
-        .clone()
-        .map(|arc| arc.slot as usize)
-        .chain([network.slots.len()]);
+/// A fault if the path leaves out a word that one of its own goes with.
+pub fn fault(sentence: Sentence) -> Option<Fault> {
+    let Sentence { network, path, .. } = sentence;
+    let is_word = |arc: &&Arc| sentence.is_word(arc);
+    let taken = path.iter().map(|arc| arc.slot as usize);
+    let starts = [0].into_iter().chain(taken.clone().map(|slot| slot + 1));
+    let ends = taken.chain([network.slots.len()]);
     let is_needed = |(start, end): (usize, usize)| {
         let skipped = network.slots[start..end]
             .iter()
@@ -30,11 +22,8 @@ pub fn is_unfilled<'a>(
             .filter(is_word)
             .fold(Voices::NONE, |all, arc| all | arc.voices);
         fillers.len() > 1
-            && fillers != segment.all()
-            && path
-                .clone()
-                .filter(is_word)
-                .any(|arc| arc.voices == fillers)
+            && fillers != sentence.segment.all()
+            && path.iter().filter(is_word).any(|arc| arc.voices == fillers)
     };
-    starts.zip(ends).any(is_needed)
+    starts.zip(ends).any(is_needed).then_some(Fault::Unfilled)
 }

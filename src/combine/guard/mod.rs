@@ -7,8 +7,11 @@
 mod clauses;
 mod counts;
 mod endings;
+mod frames;
 mod gaps;
 mod repair;
+mod sentence;
+mod stretches;
 mod structure;
 #[cfg(test)]
 mod tests;
@@ -16,10 +19,12 @@ mod tests;
 use std::ops::Range;
 
 use counts::Counts;
+use sentence::{Fault, Sentence};
 use structure::Structure;
 
 use super::lattice::{EdgeId, Lattice, Path};
 use super::segment::Segment;
+use crate::network::Arc;
 
 pub struct Guards<'a> {
     segment: &'a Segment,
@@ -27,11 +32,13 @@ pub struct Guards<'a> {
     paths: Vec<Path>,
     counts: Counts<'a>,
     structure: Structure,
-    /// By piece, whether a clause is lost or doubled in it.
-    clauses: Vec<Option<clauses::Fault>>,
-    clause_faults: u32,
+    /// By piece, the faults within it.
+    sentences: Vec<Vec<Fault>>,
+    sentence_faults: u32,
     /// The path that is being tried.
     trial: Path,
+    /// A buffer for the arcs of one path.
+    arcs: Vec<Arc>,
 }
 
 /// Other edges for a stretch of one piece's path.
@@ -45,14 +52,10 @@ impl<'a> Guards<'a> {
     /// `lattices` cover the segment in order, and `paths` has one for each.
     pub fn new(segment: &'a Segment, lattices: &'a [Lattice], paths: Vec<Path>) -> Self {
         let mut counts = Counts::new(segment, lattices);
-        let mut clauses = Vec::with_capacity(paths.len());
+        let (mut sentences, mut arcs) = (Vec::with_capacity(paths.len()), Vec::new());
         for (piece, (lattice, path)) in lattices.iter().zip(&paths).enumerate() {
             counts.add(piece, path, 1);
-            clauses.push(clauses::fault(
-                segment,
-                lattice.network(path),
-                lattice.arcs(path),
-            ));
+            sentences.push(faults_within(segment, lattice, path, &mut arcs));
         }
         let words = lattices
             .iter()
@@ -60,13 +63,14 @@ impl<'a> Guards<'a> {
             .map(|(lattice, path)| lattice.arcs(path).map(|arc| arc.word));
         Self {
             structure: Structure::new(segment, words),
-            clause_faults: clauses.iter().flatten().count() as u32,
+            sentence_faults: sentences.iter().flatten().count() as u32,
             segment,
             lattices,
             paths,
             counts,
-            clauses,
+            sentences,
             trial: Path::new(),
+            arcs,
         }
     }
 
@@ -75,7 +79,7 @@ impl<'a> Guards<'a> {
     }
 
     pub fn faults(&self) -> u32 {
-        self.counts.faults() + self.structure.faults() + self.clause_faults
+        self.counts.faults() + self.structure.faults() + self.sentence_faults
     }
 
     /// Whether there would be no fault with `path` in the place of a piece's own.
@@ -92,7 +96,11 @@ impl<'a> Guards<'a> {
 
     /// Makes the change if that leaves fewer faults.
     fn try_change(&mut self, change: &Change) -> bool {
-        let Some(Verdict { structure, clause }) = self.judge(change, self.faults()) else {
+        let Some(Verdict {
+            structure,
+            sentence,
+        }) = self.judge(change, self.faults())
+        else {
             self.count(change, -1);
             return false;
         };
@@ -100,8 +108,8 @@ impl<'a> Guards<'a> {
         if let Some(revision) = structure {
             self.structure.accept(revision);
         }
-        self.clause_faults = self.other_clause_faults(change.piece) + u32::from(clause.is_some());
-        self.clauses[change.piece] = clause;
+        self.sentence_faults = self.other_sentence_faults(change.piece) + sentence.len() as u32;
+        self.sentences[change.piece] = sentence;
         true
     }
 
@@ -109,7 +117,7 @@ impl<'a> Guards<'a> {
     /// cheapest test comes first, and most changes fail there.
     fn judge(&mut self, change: &Change, limit: u32) -> Option<Verdict> {
         self.count(change, 1);
-        let mut faults = self.counts.faults() + self.other_clause_faults(change.piece);
+        let mut faults = self.counts.faults() + self.other_sentence_faults(change.piece);
         let (lattice, path) = (&self.lattices[change.piece], &self.paths[change.piece]);
         let words = &self.segment.words;
         if faults >= limit {
@@ -127,7 +135,7 @@ impl<'a> Guards<'a> {
         let trial = lattice.arcs(&self.trial);
         let structure = restructures.then(|| {
             self.structure
-                .revise(words, change.piece, trial.clone().map(|arc| arc.word))
+                .revise(words, change.piece, trial.map(|arc| arc.word))
         });
         faults += structure
             .as_ref()
@@ -135,8 +143,11 @@ impl<'a> Guards<'a> {
         if faults >= limit {
             return None;
         }
-        let clause = clauses::fault(self.segment, lattice.network(&self.trial), trial);
-        (faults + u32::from(clause.is_some()) < limit).then_some(Verdict { structure, clause })
+        let sentence = faults_within(self.segment, lattice, &self.trial, &mut self.arcs);
+        (faults + (sentence.len() as u32) < limit).then_some(Verdict {
+            structure,
+            sentence,
+        })
     }
 
     fn restructures(&self, change: &Change) -> bool {
@@ -156,8 +167,8 @@ impl<'a> Guards<'a> {
         self.counts.add(change.piece, change.edges, sign);
     }
 
-    fn other_clause_faults(&self, piece: usize) -> u32 {
-        self.clause_faults - u32::from(self.clauses[piece].is_some())
+    fn other_sentence_faults(&self, piece: usize) -> u32 {
+        self.sentence_faults - self.sentences[piece].len() as u32
     }
 
     /// A sentence for each kind of fault.
@@ -170,7 +181,7 @@ impl<'a> Guards<'a> {
             );
         }
         objections.extend(
-            self.clauses
+            self.sentences
                 .iter()
                 .flatten()
                 .map(|fault| fault.objection().to_owned()),
@@ -183,5 +194,22 @@ impl<'a> Guards<'a> {
 
 struct Verdict {
     structure: Option<structure::Revision>,
-    clause: Option<clauses::Fault>,
+    sentence: Vec<Fault>,
+}
+
+fn faults_within(
+    segment: &Segment,
+    lattice: &Lattice,
+    path: &[EdgeId],
+    arcs: &mut Vec<Arc>,
+) -> Vec<Fault> {
+    arcs.clear();
+    arcs.extend(lattice.arcs(path));
+    let sentence = Sentence {
+        segment,
+        piece: &lattice.piece,
+        network: lattice.network(path),
+        path: arcs,
+    };
+    sentence.faults()
 }

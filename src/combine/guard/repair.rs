@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::clauses::Fault;
+use super::sentence::Fault;
 use super::{Change, Guards};
 use crate::combine::lattice::{Detour, Detours};
 
@@ -16,7 +16,7 @@ impl<'a> Guards<'a> {
     pub fn repair(&mut self) -> bool {
         // The cheapest detour would break such a sentence in a new way as often as mend it.
         for piece in 0..self.lattices.len() {
-            if self.clauses[piece] == Some(Fault::Unfilled) {
+            if self.sentences[piece].contains(&Fault::Unfilled) {
                 self.retreat_to_skeleton(piece);
             }
         }
@@ -56,7 +56,7 @@ impl<'a> Guards<'a> {
                 edges: &edges,
             };
             let may_help =
-                detour.marks < 0 || self.clauses[piece].is_some() || self.restructures(&change);
+                detour.marks < 0 || !self.sentences[piece].is_empty() || self.restructures(&change);
             if may_help && self.try_change(&change) {
                 detours[piece] = None;
                 if self.faults() == 0 {
@@ -78,7 +78,7 @@ impl<'a> Guards<'a> {
             has_structure |= self.segment.words[gram.word].is_structure;
         }
         let any_may_help =
-            self.clauses[piece].is_some() || has_structure && self.structure.faults() > 0;
+            !self.sentences[piece].is_empty() || has_structure && self.structure.faults() > 0;
         let mut detours =
             (is_sloped || any_may_help).then(|| lattice.detours(&self.paths[piece], &slopes))?;
         detours

@@ -103,6 +103,54 @@ fn a_clause_keeps_its_final_verb() {
 }
 
 #[test]
+fn a_final_verb_is_kept_across_an_inserted_clause() {
+    let texts = [
+        "Hatten sie das Boot, wie alle sagten, in den Hafen gezogen?",
+        "Hatten sie das Boot, wie alle sagten, in den Hafen geholt?",
+        "Wollten sie das Boot, wie alle sagten, in den Hafen lenken?",
+        "Brachten sie das Boot, wie alle sagten, in den Hafen?",
+        "Steuerten sie das Boot, wie alle sagten, in den Hafen?",
+        "Schleppten sie das Boot, wie alle sagten, in den Hafen?",
+    ];
+    for weight in [-3.0, -1.0, 0.0] {
+        let text = with_word_weight(weight, &texts).text;
+        assert!(texts.contains(&text.as_str()), "{weight}: {text}");
+    }
+}
+
+#[test]
+fn a_clause_ends_in_the_way_that_it_began() {
+    let texts = [
+        "Dann gebe ich etwas Milch hinzu.",
+        "Dann gebe ich etwas Milch dazu.",
+        "Dann gebe ich etwas Milch hinein.",
+        "Dann gebe ich etwas Milch bei.",
+        "Dann werde ich etwas Milch hinzufügen.",
+        "Dann werde ich etwas Milch hinzufügen.",
+        "Dann werde ich etwas Milch hinzufügen.",
+    ];
+    let text = merged(&texts);
+    assert!(texts.contains(&text.as_str()), "{text}");
+}
+
+#[test]
+fn two_ways_to_say_one_thing_are_not_joined_or_both_dropped() {
+    let texts = [
+        "We also sell tea, and the little shop on the corner of the square opens early.",
+        "We sell tea too, and the little shop on the corner of the square opens very early.",
+        "We sell tea too, and the little shop on the corner of the square opens so very early.",
+        "We also sell tea, and the little shop on the corner of the square opens so very early.",
+    ];
+    for weight in [-20.0, -1.0, 1.0, 20.0] {
+        let text = with_word_weight(weight, &texts).text;
+        assert!(
+            text.contains("also") != text.contains("too"),
+            "{weight}: {text}"
+        );
+    }
+}
+
+#[test]
 fn one_systems_stray_bracket_is_not_taken_over() {
     let texts = [
         "Add salt (a pinch to the soup.",
