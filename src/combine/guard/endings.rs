@@ -18,29 +18,23 @@ fn stops_early(sentence: Sentence, at: usize) -> bool {
     let Sentence { network, path, .. } = sentence;
     let (arc, next) = (&path[at], path.get(at + 1));
     let end = next.map_or(network.slots.len(), |next| next.slot as usize);
-    let skipped = &network.slots[arc.slot as usize + 1..end];
+    let skipped = network.arcs_in(arc.slot as usize + 1..end);
     if skipped.is_empty() || sentence.is_sign(arc) {
         return false;
     }
-    // Going back, the voices in which a sign or the end comes next.
     let mut closing = if next.is_none_or(|next| sentence.is_sign(next)) {
         sentence.segment.all()
     } else {
         Voices::NONE
     };
     let mut deprived = Voices::NONE;
-    for lacking in skipped.iter().rev().flat_map(|slot| network.arcs_of(slot)) {
-        if sentence.is_sign(lacking) {
-            closing |= lacking.voices;
-            continue;
-        }
-        let voices = lacking.voices & closing & arc.voices;
+    for lacking in skipped.iter().rev() {
+        let voices = ended_by(sentence, lacking, &mut closing) & arc.voices;
         let is_moved =
             |own: &Arc| sentence.share_stem(own, lacking) && (own.voices & voices).is_empty();
-        if !voices.is_empty() && sentence.is_word(lacking) && !path.iter().any(is_moved) {
+        if !voices.is_empty() && !path.iter().any(is_moved) {
             deprived |= voices;
         }
-        closing = closing - lacking.voices;
     }
     let clause = path[..at].iter().rev();
     let clause = clause.take_while(|arc| !sentence.is_sign(arc));
@@ -62,17 +56,28 @@ fn has_word_without_ending(sentence: Sentence) -> bool {
         }
         let is_empty = own.is_none_or(|own| sentence.is_sign(own));
         for arc in network.arcs_of(slot) {
-            if sentence.is_sign(arc) {
-                closing |= arc.voices;
-                continue;
-            }
-            let voices = arc.voices & closing;
+            let voices = ended_by(sentence, arc, &mut closing);
             let is_moved = || path.iter().any(|own| sentence.share_stem(own, arc));
-            if is_empty && !voices.is_empty() && sentence.is_word(arc) && !is_moved() {
+            if is_empty && !voices.is_empty() && !is_moved() {
                 deprived |= voices;
             }
-            closing = closing - arc.voices;
         }
     }
     false
+}
+
+/// The voices in which `arc` is a clause's last word. Arcs are given from the last to the first, and
+/// `closing` keeps the voices in which a sign or the end comes next.
+fn ended_by(sentence: Sentence, arc: &Arc, closing: &mut Voices) -> Voices {
+    if sentence.is_sign(arc) {
+        *closing |= arc.voices;
+        return Voices::NONE;
+    }
+    let ended = arc.voices & *closing;
+    *closing = *closing - arc.voices;
+    if sentence.is_word(arc) {
+        ended
+    } else {
+        Voices::NONE
+    }
 }

@@ -11,19 +11,18 @@ use crate::network::{Arc, Voices};
 pub fn fault(sentence: Sentence) -> Option<Fault> {
     let Sentence { network, path, .. } = sentence;
     let is_word = |arc: &&Arc| sentence.is_word(arc);
-    let taken = path.iter().map(|arc| arc.slot as usize);
-    let starts = [0].into_iter().chain(taken.clone().map(|slot| slot + 1));
-    let ends = taken.chain([network.slots.len()]);
-    let is_needed = |(start, end): (usize, usize)| {
-        let skipped = network.slots[start..end]
+    let is_needed = |skipped| {
+        let fillers = network
+            .arcs_in(skipped)
             .iter()
-            .flat_map(|slot| network.arcs_of(slot));
-        let fillers = skipped
             .filter(is_word)
             .fold(Voices::NONE, |all, arc| all | arc.voices);
         fillers.len() > 1
             && fillers != sentence.segment.all()
             && path.iter().filter(is_word).any(|arc| arc.voices == fillers)
     };
-    starts.zip(ends).any(is_needed).then_some(Fault::Unfilled)
+    network
+        .runs_around(path.iter())
+        .any(is_needed)
+        .then_some(Fault::Unfilled)
 }

@@ -43,10 +43,7 @@ pub fn faults(sentence: Sentence) -> Vec<Fault> {
 fn disputed(sentence: Sentence<'_>) -> impl Iterator<Item = (Range<usize>, &[Arc])> {
     let is_shared = move |arc: &Arc| arc.voices == sentence.segment.all();
     let shared = sentence.path.iter().filter(move |arc| is_shared(arc));
-    let anchors = shared.map(|arc| arc.slot as usize);
-    let starts = [0].into_iter().chain(anchors.clone().map(|slot| slot + 1));
-    let ends = anchors.chain([sentence.network.slots.len()]);
-    let runs = starts.zip(ends).map(|(start, end)| start..end);
+    let runs = sentence.network.runs_around(shared);
     runs.zip(sentence.path.split(is_shared))
         .filter(|(slots, _)| !slots.is_empty())
 }
@@ -59,10 +56,7 @@ fn surplus(sentence: Sentence, slots: Range<usize>, own: &[Arc]) -> Surplus {
         _ => words.parts(arc.word).len() as i32,
     };
     let mut surplus = [own.iter().map(size).sum(); Voices::CAPACITY];
-    for arc in network.slots[slots]
-        .iter()
-        .flat_map(|it| network.arcs_of(it))
-    {
+    for arc in network.arcs_in(slots) {
         let size = size(arc);
         arc.voices.iter().for_each(|voice| surplus[voice] -= size);
     }
