@@ -5,6 +5,7 @@
 //! the group. It blocks only on that wait, and on delivery when partitions are revoked.
 
 mod membership;
+mod partition;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,6 +19,7 @@ use rdkafka::message::BorrowedMessage;
 
 use self::membership::Change;
 pub use self::membership::{Member, Membership};
+use self::partition::Partition;
 use super::decoding::{Batch, Decoders};
 use super::delivery::Event;
 use super::error::{Error, Result};
@@ -33,19 +35,6 @@ const BATCH: Load = Load {
 };
 const TICK: Duration = Duration::from_millis(100);
 const PAUSE_AFTER: Duration = Duration::from_millis(500);
-
-/// What intake knows of an assigned partition.
-#[derive(Default)]
-struct Partition {
-    /// The offset after the last one put into a batch.
-    next_offset: Option<i64>,
-    /// The consumer has reached the end, perhaps past transaction markers that we never saw.
-    at_end: bool,
-    /// `--until-end` wants no more of it.
-    finished: bool,
-    /// librdkafka cannot be asked.
-    paused: bool,
-}
 
 pub struct Intake {
     shared: Arc<Shared>,
@@ -207,7 +196,9 @@ impl Intake {
             return;
         };
         partition.at_end = false;
-        if self.draining || partition.finished {
+        if partition.is_repeat(message) {
+            tracing::debug!(partition = id, offset, "skipping a record that came twice");
+        } else if self.draining || partition.finished {
             // Left for the next worker: the commit stays before it.
         } else if self
             .ends
