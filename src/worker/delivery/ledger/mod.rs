@@ -104,6 +104,8 @@ impl<T> Ledger<T> {
     pub fn skip_to(&mut self, partition: i32, next_offset: i64) {
         if let Some(tenure) = self.tenures.get_mut(&partition) {
             tenure.floor = next_offset;
+            // Committing it would move the group back.
+            tenure.uncommitted.take_if(|offset| *offset <= next_offset);
         }
     }
 

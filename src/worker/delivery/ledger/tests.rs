@@ -310,6 +310,15 @@ fn answers_that_the_group_has_committed_are_not_sent_again() {
 }
 
 #[test]
+fn an_offset_behind_the_groups_is_not_offered() {
+    let mut ledger = three_records();
+    deliver_next(&mut ledger);
+    ledger.retire(|_, _| {});
+    ledger.skip_to(0, 2);
+    assert_eq!(ledger.checkpoints(), []);
+}
+
+#[test]
 fn a_late_commit_from_an_earlier_tenure_does_not_count_for_this_one() {
     let mut ledger = three_records();
     deliver_next(&mut ledger);
