@@ -8,7 +8,8 @@
   <packaging>pom</packaging>
 
   <properties>
-    <kafka.version>4.4.0</kafka.version>
+    <!-- 4.3.0 to 4.4.0 can drop transaction markers (KAFKA-20734), and fail the fault suite. -->
+    <kafka.version>4.2.2</kafka.version>
   </properties>
 
   <dependencies>
