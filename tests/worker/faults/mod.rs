@@ -27,7 +27,7 @@ enum Fault {
     Replace,
     /// The leader of an output partition is killed, and stays away until work goes on without it.
     LoseLeader,
-    /// All brokers are killed, and started again.
+    /// All brokers are killed, and started again. Their controller stays up.
     RestartBrokers,
     KillShard,
 }
@@ -163,6 +163,8 @@ impl<'p> Blow<'_, 'p> {
             Fault::RestartBrokers => {
                 self.load_all();
                 self.kafka.order("kill", &NODES);
+                // Past the brokers' session, so that none comes back to elections among the dead.
+                thread::sleep(millis(5000));
                 self.kafka.order("revive", &NODES);
             }
             Fault::KillShard => {
